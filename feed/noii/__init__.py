@@ -1,0 +1,1 @@
+"""Nasdaq-style auction imbalance data: the engine, its publisher and its subscribers."""

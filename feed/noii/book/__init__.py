@@ -1,0 +1,1 @@
+"""The jitted order book: orders, price levels, entry rules and continuous matching."""

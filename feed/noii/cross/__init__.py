@@ -1,0 +1,1 @@
+"""The jitted auctions: one price search, the indicators, the crosses and their fills."""

@@ -1,0 +1,1 @@
+"""The feed on sockets: the publisher and its subscribers."""

@@ -1,0 +1,1 @@
+"""Rulebooks as data, the exchange calendar, and the schedule of a day."""
