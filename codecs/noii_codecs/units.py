@@ -1,5 +1,12 @@
 """Prices are integers in $0.0001 and times are nanoseconds since midnight, US Eastern."""
 
+import datetime
+import re
+from zoneinfo import ZoneInfo
+
+from noii_codecs.errors import InputError
+
+PRICE_PLACES = 4
 DOLLAR = 10_000
 CENT = 100
 
@@ -7,6 +14,18 @@ SECOND = 1_000_000_000
 MINUTE = 60 * SECOND
 HOUR = 60 * MINUTE
 DAY = 24 * HOUR
+
+EASTERN = "America/New_York"
+
+HUGE = 2**62
+"""What a parsed number is held to, on either side of zero."""
+
+_DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d{1,9}))?", re.ASCII)
+_MOMENT = re.compile(
+    r"(?:(\d{4}-\d\d-\d\d)[T ])?([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d)(?:\.(\d{1,9}))?)?"
+    r"(?(1) ?(Z|[+-]\d\d(?::?[0-5]\d)?)?)",
+    re.ASCII | re.IGNORECASE,
+)
 
 
 def format_price(price: int) -> str:
@@ -25,3 +44,51 @@ def format_time(time_ns: int) -> str:
 def format_clock(time_ns: int) -> str:
     """`15:55:00`, with only as many decimals as the time needs."""
     return format_time(time_ns).rstrip("0").rstrip(".")
+
+
+def unexpected(expected: str, value: object) -> InputError:
+    """The error for a value that cannot be read, shown short and with its control characters escaped."""
+    shown = repr(value)
+    return InputError(f"expected {expected}, got {shown if len(shown) <= 50 else shown[:47] + '...'}")
+
+
+def parse_decimal(text: str, places: int) -> tuple[int, bool] | None:
+    """A number in units of its last place, and whether digits past that were cut. None if it is no number."""
+    if not (match := _DECIMAL.fullmatch(text)):
+        return None
+    sign, whole, fraction, exponent = match.groups("")
+    digits = (whole + fraction).lstrip("0")
+    kept = max(0, len(digits) - len(fraction) + places + int(exponent or 0))
+    width = min(kept, 20)  # any number of 20 digits is past HUGE
+    value = min(int(digits[:width].ljust(width, "0") or 0), HUGE)
+    return -value if sign == "-" else value, bool(digits[kept:].strip("0"))
+
+
+def parse_price(text: str) -> int:
+    """Dollars, with up to four decimals."""
+    parsed = parse_decimal(text.strip(), PRICE_PLACES)
+    if parsed is None or parsed[1]:
+        raise unexpected("a price in dollars with up to four decimals, such as 19.99", text)
+    return parsed[0]
+
+
+def parse_time(text: str) -> int:
+    """`15:55`, `15:49:59.25`, or an ISO date and time."""
+    return parse_moment(text)[1]
+
+
+def parse_moment(text: str) -> tuple[datetime.date | None, int]:
+    """The Eastern date, if the text has one, and time."""
+    if not (match := _MOMENT.fullmatch(text.strip())):
+        raise unexpected("a time such as 15:49:59 or 2024-03-15T15:49:59.25-04:00", text)
+    date, hour, minute, second, fraction, offset = match.groups("")
+    seconds_ns = int(second + fraction.ljust(9, "0"))
+    if not date:
+        return None, int(hour) * HOUR + int(minute) * MINUTE + seconds_ns
+    try:
+        moment = datetime.datetime.fromisoformat(f"{date}T{hour:0>2}:{minute}{offset.upper()}")
+        if offset:
+            moment = moment.astimezone(ZoneInfo(EASTERN))
+    except (ValueError, OverflowError):
+        raise unexpected("a date and an offset that exist", text) from None
+    return moment.date(), moment.hour * HOUR + moment.minute * MINUTE + seconds_ns

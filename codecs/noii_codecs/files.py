@@ -1,0 +1,113 @@
+"""Files as commands take them: `-` for a standard stream, gzip, and failures told in one line."""
+
+import os
+import secrets
+import shutil
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from itertools import chain
+from pathlib import Path
+from typing import BinaryIO, cast
+
+from isal import igzip, isal_zlib
+
+from noii_codecs.errors import InputError, NoiiError
+
+FilePath = str | os.PathLike[str]
+
+CHUNK_BYTES = 1 << 20
+_GZIP_MAGIC = b"\x1f\x8b"
+
+
+class CutShort(InputError):
+    """Input that stops part of the way through. All that came before the cut has been given."""
+
+
+def name_of(source: FilePath) -> str:
+    """An input as a message names it."""
+    return "standard input" if source == "-" else os.fspath(source)
+
+
+def read_chunks(source: FilePath, size: int = CHUNK_BYTES) -> Iterator[bytes]:
+    """The content in pieces of up to about `size` bytes, unzipped if it is gzip. A pipe's come as it fills."""
+    try:
+        with open(0 if source == "-" else source, "rb", buffering=0, closefd=source != "-") as file:
+            chunks = iter(lambda: file.read(size), b"")
+            head, chunks = peek(chunks, len(_GZIP_MAGIC))
+            yield from _unzip(chunks, size, name_of(source)) if head.startswith(_GZIP_MAGIC) else chunks
+    except OSError as error:
+        raise InputError(f"cannot read {name_of(source)}: {error.strerror or error}") from None
+    except isal_zlib.error:
+        raise InputError(f"cannot read {name_of(source)}: its gzip data is damaged") from None
+
+
+def peek(chunks: Iterator[bytes], length: int) -> tuple[bytes, Iterator[bytes]]:
+    """At least `length` bytes if there are so many, and the chunks again from their start."""
+    head = b""
+    while len(head) < length and (chunk := next(chunks, b"")):
+        head += chunk
+    return head, chain([head] if head else [], chunks)
+
+
+def _unzip(chunks: Iterator[bytes], size: int, name: str) -> Iterator[bytes]:
+    """Unzip every member. Unlike a gzip file object, this gives all that precedes a cut."""
+    member = None
+    for zipped in chunks:
+        while member is not None or (zipped := zipped.lstrip(b"\0")):
+            member = member or isal_zlib.decompressobj(16 + isal_zlib.MAX_WBITS)
+            if plain := member.decompress(zipped, size):
+                yield plain
+            if member.eof:
+                zipped, member = member.unused_data, None
+            elif not (zipped := member.unconsumed_tail) and not plain:
+                break
+    if member is not None:
+        raise CutShort(f"{name} is cut short: its gzip data ends early")
+
+
+@contextmanager
+def open_output(target: FilePath, inputs: Iterable[FilePath | None] = ()) -> Iterator[BinaryIO]:
+    """Write a file, zipped if it is named `.gz`. It replaces an old one only if the block ends well.
+
+    A target that is one of `inputs` is refused. An OSError in the block is taken as a failure to write.
+    """
+    if target != "-" and any(source and source != "-" and _same(source, target) for source in inputs):
+        raise InputError(f"cannot write {target}: it is also an input")
+    try:
+        with ExitStack() as stack:
+            file = stack.enter_context(_destination(target))
+            if os.fspath(target).lower().endswith(".gz"):
+                file = cast(BinaryIO, stack.enter_context(igzip.IGzipFile("", "wb", fileobj=file, mtime=0)))
+            yield file
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        name = "standard output" if target == "-" else target
+        raise NoiiError(f"cannot write {name}: {error.strerror or error}") from None
+
+
+def _same(one: FilePath, other: FilePath) -> bool:
+    return os.path.isfile(one) and os.path.isfile(other) and os.path.samefile(one, other)
+
+
+@contextmanager
+def _destination(target: FilePath) -> Iterator[BinaryIO]:
+    if target == "-":
+        yield sys.stdout.buffer
+        sys.stdout.buffer.flush()
+    elif os.path.exists(target) and not os.path.isfile(target):  # a device or a pipe cannot be replaced
+        with open(target, "wb") as file:
+            yield file
+    else:
+        path = Path(os.path.realpath(target))
+        draft = path.with_name(f".{path.name[:48]}.{secrets.token_hex(4)}.part")
+        try:
+            with open(draft, "xb") as file:
+                if path.exists():
+                    path.open("ab").close()  # a rename would overwrite even a file that is read-only
+                    shutil.copymode(path, draft)
+                yield file
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
