@@ -1,0 +1,45 @@
+"""A file of order events, checked from end to end before any of it is used."""
+
+from collections.abc import Iterator
+
+from noii_codecs.errors import InputError
+from noii_codecs.events import EventBatch
+from noii_codecs.files import FilePath, name_of, peek, read_chunks
+from noii_codecs.orders.rows import RowParser
+from noii_codecs.orders.sources import Source, source_for
+from noii_codecs.orders.spool import Spool
+from noii_codecs.symbols import NO_SYMBOL, unpack_symbol
+
+SCAN_FROM_BYTES = 1 << 19
+"""A smaller file is read sooner than the compiled scanner is loaded."""
+
+
+class OrderFile:
+    """CSV, JSON Lines or msgpack, plain or gzip, from a path or `-`. An unreadable row is an InputError."""
+
+    def __init__(self, path: FilePath) -> None:
+        self.name = name_of(path)
+        self._parser = RowParser()
+        self._spool = Spool()
+        self._packed: dict[int, None] = {}
+        head, chunks = peek(read_chunks(path), SCAN_FROM_BYTES)
+        source = source_for(head, chunks, self.name)
+        try:
+            self._read(source)
+        except InputError as error:
+            named = self.name in str(error) and str(error).startswith((self.name, "cannot read"))
+            raise error if named else InputError(f"{self.name}, {source.place}: {error}") from None
+        self.count = self._spool.count
+        self.date = self._parser.date
+        self.symbols = [unpack_symbol(symbol) for symbol in self._packed if symbol != NO_SYMBOL]
+
+    def _read(self, source: Source) -> None:
+        for row in source:
+            event, order_id = self._parser.parse(row, self._spool.text_filled)
+            self._spool.append(event, order_id)
+            self._packed[event[1]] = None
+        self._spool.flush()
+
+    def batches(self) -> Iterator[EventBatch]:
+        """The events from the first, as often as asked. No batch is empty, and each stays valid."""
+        return iter(self._spool)

@@ -1,0 +1,1 @@
+"""Columns of integers written out as CSV, JSON Lines or maps."""

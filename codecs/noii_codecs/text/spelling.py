@@ -1,0 +1,156 @@
+"""Kernels that spell values. Each writes at `out[at]` and returns where it stopped."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from noii_codecs.events import ABSENT
+from noii_codecs.jit import entry_point, kernel
+from noii_codecs.records import Bytes
+from noii_codecs.symbols import NO_SYMBOL, SYMBOL_LENGTH
+from noii_codecs.text.characters import (
+    BACKSLASH,
+    CLOSE_BRACE,
+    COLON,
+    COMMA,
+    CR,
+    LF,
+    MINUS,
+    POINT,
+    QUOTE,
+    SPACE,
+    ZERO,
+)
+from noii_codecs.text.columns import Kind
+from noii_codecs.units import DOLLAR, HOUR, MINUTE, PRICE_PLACES, SECOND
+
+_NULL = np.frombuffer(b"null", np.uint8)
+_CONTROL = np.frombuffer(b"".join(rb"\u%04x" % byte for byte in range(SPACE)), np.uint8)
+_CONTROL_LENGTH = len(_CONTROL) // SPACE
+
+LONGEST_VALUE = 255 * _CONTROL_LENGTH + 2
+"""An id of nothing but control characters, in quotes."""
+
+
+@kernel
+def _byte(out: Bytes, at: int, byte: int) -> int:
+    out[at] = byte
+    return at + 1
+
+
+@kernel
+def _copy(out: Bytes, at: int, text: Bytes, start: int, end: int) -> int:
+    for index in range(start, end):
+        at = _byte(out, at, text[index])
+    return at
+
+
+@kernel
+def _digits(out: Bytes, at: int, value: int, width: int) -> int:
+    for place in range(width):
+        out[at + width - 1 - place] = ZERO + value % 10
+        value //= 10
+    return at + width
+
+
+@kernel
+def _whole(out: Bytes, at: int, value: int) -> int:
+    width, rest = 1, value
+    while rest >= 10:
+        width, rest = width + 1, rest // 10
+    return _digits(out, at, value, width)
+
+
+@kernel
+def _price(out: Bytes, at: int, price: int) -> int:
+    """As `format_price` has it."""
+    at = _byte(out, _whole(out, at, price // DOLLAR), POINT)
+    end = _digits(out, at, price % DOLLAR, PRICE_PLACES)
+    while end > at + 2 and out[end - 1] == ZERO:
+        end -= 1
+    return end
+
+
+@kernel
+def _time(out: Bytes, at: int, time_ns: int) -> int:
+    at = _byte(out, _digits(out, at, time_ns // HOUR, 2), COLON)
+    at = _byte(out, _digits(out, at, time_ns // MINUTE % 60, 2), COLON)
+    at = _byte(out, _digits(out, at, time_ns // SECOND % 60, 2), POINT)
+    return _digits(out, at, time_ns % SECOND, 9)
+
+
+@kernel
+def _character(out: Bytes, at: int, byte: int, is_json: bool) -> int:
+    if is_json and byte < SPACE:
+        return _copy(out, at, _CONTROL, byte * _CONTROL_LENGTH, (byte + 1) * _CONTROL_LENGTH)
+    if byte == QUOTE or (is_json and byte == BACKSLASH):
+        at = _byte(out, at, BACKSLASH if is_json else QUOTE)
+    return _byte(out, at, byte)
+
+
+@kernel
+def _symbol(out: Bytes, at: int, symbol: int, is_json: bool) -> int:
+    for place in range(SYMBOL_LENGTH):
+        byte = symbol >> 8 * (SYMBOL_LENGTH - 1 - place) & 255
+        if byte != SPACE:
+            at = _character(out, at, byte, is_json)
+    return at
+
+
+@kernel
+def _quote_if_needed(out: Bytes, start: int, end: int) -> int:
+    """Put quotes round a CSV field that would otherwise be split."""
+    for index in range(start, end):
+        byte = out[index]
+        if byte <= COMMA and (byte == COMMA or byte == QUOTE or byte == LF or byte == CR):  # noqa: SIM109
+            for moved in range(end, start, -1):
+                out[moved] = out[moved - 1]
+            out[start] = QUOTE
+            return _byte(out, end + 1, QUOTE)
+    return end
+
+
+@kernel
+def _value(out: Bytes, at: int, kind: int, value: int, text: Bytes, is_json: bool) -> int:
+    if kind <= Kind.PRICE:
+        if value < 0:
+            at = _byte(out, at, MINUS)
+        return _price(out, at, abs(value)) if kind == Kind.PRICE else _whole(out, at, abs(value))
+    if kind == Kind.SYMBOL and value == NO_SYMBOL:
+        return _copy(out, at, _NULL, 0, len(_NULL)) if is_json else at
+    start = at = _byte(out, at, QUOTE) if is_json else at
+    if kind == Kind.TIME:
+        at = _time(out, at, value)
+    elif kind == Kind.SYMBOL:
+        at = _symbol(out, at, value, is_json)
+    else:
+        for index in range(value >> 8, (value >> 8) + (value & 255)):
+            at = _character(out, at, text[index], is_json)
+    return _byte(out, at, QUOTE) if is_json else _quote_if_needed(out, start, at)
+
+
+@entry_point
+def spell_rows(
+    values: NDArray[np.int64],
+    kinds: NDArray[np.int64],
+    first_phrases: NDArray[np.int64],
+    bounds: NDArray[np.int64],
+    phrases: Bytes,
+    text: Bytes,
+    is_json: bool,
+    out: Bytes,
+) -> int:
+    """Write `values[column, row]` as lines, and return their length."""
+    at = 0
+    for row in range(values.shape[1]):
+        for column in range(len(kinds)):
+            kind, value, phrase = kinds[column], values[column, row], first_phrases[column]
+            if kind == Kind.WORD:
+                phrase += 1 + value
+            if value != ABSENT or not is_json:
+                at = _copy(out, at, phrases, bounds[phrase], bounds[phrase + 1])
+            if value != ABSENT and kind != Kind.WORD:
+                at = _value(out, at, kind, value, text, is_json)
+        if is_json:
+            at = _byte(out, at, CLOSE_BRACE)
+        at = _byte(out, at, LF)
+    return at
