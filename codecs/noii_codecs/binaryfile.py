@@ -1,0 +1,110 @@
+"""BinaryFILE: each message follows its own 2-byte length. A MoldUDP64 packet frames its messages alike."""
+
+import logging
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from noii_codecs.errors import InputError
+from noii_codecs.files import CutShort as CutShort
+from noii_codecs.files import FilePath, name_of, peek, read_chunks
+from noii_codecs.jit import entry_point
+from noii_codecs.kinds import HEAD_SIZE, kind_of
+from noii_codecs.machine import get
+from noii_codecs.records import Bytes
+
+log = logging.getLogger("noii")
+
+Offsets = NDArray[np.int64]
+
+PREFIX_SIZE = 2
+LENGTH = (-PREFIX_SIZE, PREFIX_SIZE)
+"""The span of a message's length, which lies just before its type."""
+
+
+class Block(NamedTuple):
+    """Whole messages. Only their framing is checked: compare `LENGTH` with a layout's size before use."""
+
+    data: Bytes
+    starts: Offsets  # of each message's type byte
+
+    def frames(self) -> bytes:
+        """The messages that `starts` names, framed."""
+        data = self.data.tobytes()
+        spans = zip(self.starts.tolist(), (self.starts + self.lengths()).tolist(), strict=True)
+        return b"".join([data[start - PREFIX_SIZE : end] for start, end in spans])
+
+    def lengths(self) -> Offsets:
+        return self.data[self.starts - 2].astype(np.int64) << 8 | self.data[self.starts - 1]
+
+
+def frame(messages: Iterable[bytes]) -> bytes:
+    """Put each message behind its length."""
+    return b"".join(len(message).to_bytes(PREFIX_SIZE, "big") + message for message in messages)
+
+
+def index_frames(frames: bytes | bytearray | memoryview) -> Block:
+    """Find the messages in a copy of `frames`, which must hold whole messages and nothing else."""
+    block = _whole_messages(bytearray(frames))
+    if len(block.data) != len(frames):
+        raise InputError(f"the message at byte {len(block.data):,} of {len(frames):,} is empty or cut short")
+    return block
+
+
+def read_blocks(source: FilePath) -> Iterator[Block]:
+    """Stream a file, plain or gzipped. One that is cut short raises `CutShort` after its whole messages."""
+    name = name_of(source)
+    head, chunks = peek(read_chunks(source), HEAD_SIZE)
+    _check_kind(head[:HEAD_SIZE], name)
+    rest, count, offset = bytearray(), 0, 0
+    for chunk in chunks:
+        buffer = rest + chunk
+        block = _whole_messages(buffer)
+        rest = buffer[len(block.data) :]
+        count += len(block.starts)
+        offset += len(block.data)
+        if len(block.starts):
+            yield block
+        if rest.startswith(bytes(PREFIX_SIZE)):
+            if any(rest) or any(more.strip(b"\0") for more in chunks):
+                log.warning("%s ends with a zero length at byte %s; what follows is ignored", name, offset)
+            return
+    if rest:
+        raise CutShort(
+            f"{name} is cut short: it ends inside the message at byte {offset:,}, after {count:,} whole ones"
+        )
+
+
+def _check_kind(head: bytes, name: str) -> None:
+    """A BinaryFILE has no mark of its own, but it opens with a short length and a printable type."""
+    if not any(head):
+        return
+    if kind := kind_of(head):
+        raise InputError(f"{name} is {kind}, not ITCH 5.0 in BinaryFILE framing")
+    if head[0] or not all(32 < code < 127 for code in head[2:3]):
+        raise InputError(f"{name} is not ITCH 5.0 in BinaryFILE framing: it begins {head.hex(' ')}")
+
+
+def _whole_messages(buffer: bytearray) -> Block:
+    """The messages up to the first that is empty or incomplete."""
+    data = np.frombuffer(buffer, np.uint8)
+    starts = np.empty(len(data) // (PREFIX_SIZE + 1) + 1, np.int64)
+    count = _find_starts(data, starts)
+    return Block(data[: starts[count] - PREFIX_SIZE], starts[:count].copy())
+
+
+@entry_point
+def _find_starts(data: Bytes, starts: Offsets) -> int:
+    """Count the messages. One more start is written: where the next message would be."""
+    count, start = 0, PREFIX_SIZE
+    while start < len(data):
+        length = get(data, start, LENGTH)
+        if length == 0 or start + length > len(data):
+            break
+        starts[count] = start
+        count += 1
+        start += length + PREFIX_SIZE
+    starts[count] = start
+    return count
