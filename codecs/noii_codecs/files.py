@@ -20,7 +20,11 @@ CHUNK_BYTES = 1 << 20
 _GZIP_MAGIC = b"\x1f\x8b"
 
 
-class CutShort(InputError):
+class FileError(InputError):
+    """A fault of a whole input. The message names the input."""
+
+
+class CutShort(FileError):
     """Input that stops part of the way through. All that came before the cut has been given."""
 
 
@@ -30,16 +34,16 @@ def name_of(source: FilePath) -> str:
 
 
 def read_chunks(source: FilePath, size: int = CHUNK_BYTES) -> Iterator[bytes]:
-    """The content in pieces of up to about `size` bytes, unzipped if it is gzip. A pipe's come as it fills."""
+    """The content, unzipped if it is gzip, in pieces of up to about `size` bytes as they arrive."""
     try:
         with open(0 if source == "-" else source, "rb", buffering=0, closefd=source != "-") as file:
             chunks = iter(lambda: file.read(size), b"")
             head, chunks = peek(chunks, len(_GZIP_MAGIC))
             yield from _unzip(chunks, size, name_of(source)) if head.startswith(_GZIP_MAGIC) else chunks
     except OSError as error:
-        raise InputError(f"cannot read {name_of(source)}: {error.strerror or error}") from None
-    except isal_zlib.error:
-        raise InputError(f"cannot read {name_of(source)}: its gzip data is damaged") from None
+        raise FileError(f"cannot read {name_of(source)}: {error.strerror or error}") from None
+    except isal_zlib.error:  # type: ignore[misc]
+        raise FileError(f"cannot read {name_of(source)}: its gzip data is damaged") from None
 
 
 def peek(chunks: Iterator[bytes], length: int) -> tuple[bytes, Iterator[bytes]]:
@@ -78,7 +82,8 @@ def open_output(target: FilePath, inputs: Iterable[FilePath | None] = ()) -> Ite
         with ExitStack() as stack:
             file = stack.enter_context(_destination(target))
             if os.fspath(target).lower().endswith(".gz"):
-                file = cast(BinaryIO, stack.enter_context(igzip.IGzipFile("", "wb", fileobj=file, mtime=0)))
+                zipped = igzip.IGzipFile("", "wb", fileobj=file, mtime=0)  # type: ignore[no-untyped-call]
+                file = cast(BinaryIO, stack.enter_context(zipped))
             yield file
     except BrokenPipeError:
         raise

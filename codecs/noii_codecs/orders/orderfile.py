@@ -1,14 +1,17 @@
 """A file of order events, checked from end to end before any of it is used."""
 
+import logging
 from collections.abc import Iterator
 
 from noii_codecs.errors import InputError
 from noii_codecs.events import EventBatch
-from noii_codecs.files import FilePath, name_of, peek, read_chunks
+from noii_codecs.files import FileError, FilePath, name_of, peek, read_chunks
 from noii_codecs.orders.rows import RowParser
 from noii_codecs.orders.sources import Source, source_for
 from noii_codecs.orders.spool import Spool
 from noii_codecs.symbols import NO_SYMBOL, unpack_symbol
+
+log = logging.getLogger("noii")
 
 SCAN_FROM_BYTES = 1 << 19
 """A smaller file is read sooner than the compiled scanner is loaded."""
@@ -25,19 +28,31 @@ class OrderFile:
         head, chunks = peek(read_chunks(path), SCAN_FROM_BYTES)
         source = source_for(head, chunks, self.name)
         try:
-            self._read(source)
+            self._read(source, scan=len(head) >= SCAN_FROM_BYTES)
+        except FileError:
+            raise
         except InputError as error:
-            named = self.name in str(error) and str(error).startswith((self.name, "cannot read"))
-            raise error if named else InputError(f"{self.name}, {source.place}: {error}") from None
+            raise InputError(f"{self.name}, {source.place}: {error}") from None
+        if ignored := self._parser.ignored:
+            log.warning(
+                "%s: ignored, as no field of an event: %.200s", self.name, ", ".join(map(repr, ignored))
+            )
         self.count = self._spool.count
         self.date = self._parser.date
         self.symbols = [unpack_symbol(symbol) for symbol in self._packed if symbol != NO_SYMBOL]
 
-    def _read(self, source: Source) -> None:
+    def _read(self, source: Source, scan: bool) -> None:
+        scanner = None
+        if scan:
+            from noii_codecs.orders.scan.scanner import Scanner
+
+            scanner = Scanner(source, self._parser, self._spool, self._packed)
         for row in source:
             event, order_id = self._parser.parse(row, self._spool.text_filled)
             self._spool.append(event, order_id)
             self._packed[event[1]] = None
+            if scanner:
+                scanner.follow(row)
         self._spool.flush()
 
     def batches(self) -> Iterator[EventBatch]:

@@ -13,6 +13,7 @@ from noii_codecs.symbols import NO_SYMBOL
 from noii_codecs.units import format_clock, unexpected
 
 _NO_PRICE = ABSENT, False
+_IGNORED_KEPT = 10
 
 
 class RowParser:
@@ -21,12 +22,13 @@ class RowParser:
     def __init__(self, *, stamp_ns: int | None = None, owner: int = 0) -> None:
         self.date: datetime.date | None = None
         self.time_ns = 0
+        self.ignored: dict[object, None] = {}  # the first few names that are no field
         self._stamp_ns = stamp_ns
         self._owner = owner
 
     def parse(self, row: object, id_start: int) -> tuple[tuple[int, ...], bytes]:
         """The values of an `Event`, and its id, which the caller is to keep at `id_start`."""
-        given = _read_fields(row)
+        given = _read_fields(row, self.ignored)
         if self._stamp_ns is not None:
             given["time"] = None, self._stamp_ns
         _require(given)
@@ -61,15 +63,16 @@ class RowParser:
         self.date, self.time_ns = date or self.date, time_ns
 
 
-def _read_fields(row: object) -> dict[str, Any]:
+def _read_fields(row: object, ignored: dict[object, None]) -> dict[str, Any]:
     """The fields that have a value. None, "" and NaN, which is how data frames say it, are no value."""
     if not isinstance(row, dict | Mapping):
         raise unexpected("a map of field names to values", row)
     given = {}
     for key, value in row.items():
-        if value is None or (value == "" if isinstance(value, str) else _is_nan(value)):
-            continue
-        if field := key if key in READERS else field_named(key):
+        if not (field := key if key in READERS else field_named(key)):
+            if key and len(ignored) < _IGNORED_KEPT:
+                ignored[key] = None
+        elif not (value is None or (value == "" if isinstance(value, str) else _is_nan(value))):
             if field in given:
                 raise InputError(f"{field}: expected one value, got two")
             try:

@@ -8,17 +8,18 @@ from collections.abc import Iterator
 import msgpack
 
 from noii_codecs.errors import InputError
-from noii_codecs.orders.fields import field_named
-from noii_codecs.orders.lines import MAX_ROW_BYTES, Lines
+from noii_codecs.orders.cursor import MAX_ROW_BYTES, Cursor
+from noii_codecs.orders.fields import FIELDS, field_named
 from noii_codecs.units import unexpected
 
 _MSGPACK_MAPS = bytes([*range(0x80, 0x90), 0xDE, 0xDF])
+_MSGPACK_STEP = 256
 
 
 class CsvRows:
     def __init__(self, chunks: Iterator[bytes]) -> None:
-        self.lines = Lines(chunks)
-        self.columns: list[str | None] = []  # the field in each, once the header has been read
+        self.cursor = Cursor(chunks)
+        self.columns: list[str] = []  # their names, once the header has been read
         self._first_line = 1
 
     @property
@@ -35,9 +36,9 @@ class CsvRows:
                 yield dict(zip(self.columns, cells, strict=False))
 
     def _records(self) -> Iterator[list[str]]:
-        reader = csv.reader(self.lines, strict=True, skipinitialspace=True)
-        while self.lines.more():
-            self._first_line = self.lines.number + 1
+        reader = csv.reader(self.cursor.lines(), strict=True, skipinitialspace=True)
+        while self.cursor.more():
+            self._first_line = self.cursor.number + 1
             try:
                 cells = [cell.strip() for cell in next(reader)]
             except csv.Error:
@@ -46,11 +47,11 @@ class CsvRows:
                 yield cells
 
 
-def _header(cells: list[str]) -> list[str | None]:
-    columns = [field_named(cell) for cell in cells]
+def _header(cells: list[str]) -> list[str]:
+    columns = [field_named(cell) or cell for cell in cells]
     if "time" not in columns:
         raise unexpected("a header of field names separated by commas, with time among them", ",".join(cells))
-    for field in filter(None, columns):
+    for field in FIELDS:
         if columns.count(field) > 1:
             raise InputError(f"{field}: expected one column of this name, got {columns.count(field)}")
     return columns
@@ -58,15 +59,15 @@ def _header(cells: list[str]) -> list[str | None]:
 
 class JsonRows:
     def __init__(self, chunks: Iterator[bytes]) -> None:
-        self.lines = Lines(chunks)
+        self.cursor = Cursor(chunks)
 
     @property
     def place(self) -> str:
-        return f"line {self.lines.number}"
+        return f"line {self.cursor.number}"
 
     def __iter__(self) -> Iterator[object]:
         decode = json.JSONDecoder(parse_float=str).decode
-        for line in self.lines:
+        for line in self.cursor.lines():
             if line := line.strip():
                 try:
                     row = decode(line)
@@ -77,30 +78,33 @@ class JsonRows:
 
 class MsgpackRows:
     def __init__(self, chunks: Iterator[bytes]) -> None:
-        self._chunks = chunks
-        self._number = 1
+        self.cursor = Cursor(chunks)
 
     @property
     def place(self) -> str:
-        return f"event {self._number}"
+        return f"event {self.cursor.number}"
 
     def __iter__(self) -> Iterator[object]:
-        unpacker = msgpack.Unpacker(timestamp=3, max_array_len=MAX_ROW_BYTES, max_map_len=MAX_ROW_BYTES)
-        fed = used = 0
-        for chunk in self._chunks:
-            unpacker.feed(chunk)
-            fed += len(chunk)
+        while self.cursor.more():
+            self.cursor.number += 1
+            yield self._unpack()
+
+    def _unpack(self) -> object:
+        cursor = self.cursor
+        unpacker = msgpack.Unpacker(timestamp=3, max_buffer_size=MAX_ROW_BYTES, read_size=_MSGPACK_STEP)
+        for start in range(cursor.at, cursor.at + MAX_ROW_BYTES, _MSGPACK_STEP):
+            if start >= len(cursor.block):
+                raise InputError("expected a whole msgpack map, got the end of the file")
+            unpacker.feed(cursor.block[start : start + _MSGPACK_STEP])
             try:
-                for row in unpacker:
-                    used = unpacker.tell()
-                    yield row
-                    self._number += 1
+                row = unpacker.unpack()
+            except msgpack.OutOfData:
+                continue
             except (ValueError, OverflowError, msgpack.UnpackException):
                 raise InputError("expected a msgpack map with text keys, got damaged data") from None
-            if fed - used > MAX_ROW_BYTES:
-                raise InputError(f"expected a msgpack map of up to {MAX_ROW_BYTES:,} bytes, got a longer one")
-        if fed > used:
-            raise InputError("expected a whole msgpack map, got the end of the file")
+            cursor.at += unpacker.tell()
+            return row
+        raise InputError(f"expected a msgpack map of up to {MAX_ROW_BYTES:,} bytes, got a longer one")
 
 
 Source = CsvRows | JsonRows | MsgpackRows

@@ -16,6 +16,7 @@ from noii_codecs.symbols import NO_SYMBOL
 from noii_codecs.text.columns import Column, Kind, as_maps, id_column, word_column
 
 _ALL_FLAGS = sum(FLAGS.values())
+_MAPS_AT_ONCE = 1024
 
 
 def write_events(path: FilePath, batches: Iterable[EventBatch]) -> None:
@@ -30,7 +31,9 @@ def write_events(path: FilePath, batches: Iterable[EventBatch]) -> None:
         if suffix in (".msgpack", ".mpk"):
             pack = msgpack.Packer().pack
             for events, text in batches:
-                file.write(b"".join(map(pack, as_maps(_columns(events), text))))
+                for start in range(0, len(events), _MAPS_AT_ONCE):
+                    maps = as_maps(_columns(events[start : start + _MAPS_AT_ONCE]), text)
+                    file.write(b"".join(map(pack, maps)))
         elif suffix in (".jsonl", ".ndjson", ".json"):
             for events, text in batches:
                 file.write(as_json_lines(_columns(events), text))

@@ -89,10 +89,11 @@ def _character(out: Bytes, at: int, byte: int, is_json: bool) -> int:
 
 @kernel
 def _symbol(out: Bytes, at: int, symbol: int, is_json: bool) -> int:
-    for place in range(SYMBOL_LENGTH):
-        byte = symbol >> 8 * (SYMBOL_LENGTH - 1 - place) & 255
-        if byte != SPACE:
-            at = _character(out, at, byte, is_json)
+    length = SYMBOL_LENGTH
+    while length and symbol & 255 == SPACE:
+        symbol, length = symbol >> 8, length - 1
+    for place in range(length - 1, -1, -1):
+        at = _character(out, at, symbol >> 8 * place & 255, is_json)
     return at
 
 

@@ -1,0 +1,94 @@
+"""Hands a file to the scanning kernels, and takes it back where they stop."""
+
+import re
+from typing import Any, cast
+
+import numpy as np
+
+from noii_codecs.errors import InputError
+from noii_codecs.orders.fields import FIELDS
+from noii_codecs.orders.rows import RowParser
+from noii_codecs.orders.scan.binary import scan_msgpack
+from noii_codecs.orders.scan.text import IGNORED, scan_csv, scan_json
+from noii_codecs.orders.scan.values import key_of
+from noii_codecs.orders.scan.work import SEEN_BITS, Scan, Work
+from noii_codecs.orders.sources import CsvRows, JsonRows, Source
+from noii_codecs.orders.spool import Spool
+from noii_codecs.records import dtype_of
+from noii_codecs.units import DAY, format_time, parse_moment
+
+_LONGEST_REST = 256
+_ISO_TIME = re.compile(r"([-\d]{10}[T ])[\d:.]+(Z|[-+][\d:]+|)", re.ASCII)
+
+
+class Scanner:
+    """Shares the source's cursor, the parser's clock, the spool and the symbols with the row parser."""
+
+    def __init__(self, source: Source, parser: RowParser, spool: Spool, symbols: dict[int, None]) -> None:
+        self._source, self._parser, self._spool, self._symbols = source, parser, spool, symbols
+        self._work = Work(
+            scan=cast(Any, np.zeros(1, dtype_of(Scan))),
+            values=np.zeros(len(FIELDS), np.int64),
+            events=cast(Any, spool.events),
+            text=spool.text,
+            seen=np.zeros(1 << SEEN_BITS, np.int64),
+            fresh=np.zeros(len(spool.events), np.int64),
+        )
+        self._scan: Any = self._work.scan[0]
+        self._rest = self._resting = 0
+
+    def follow(self, row: Any) -> None:
+        """Take the plain rows after `row`, which Python has just read. While there are none, try less."""
+        if self._resting:
+            self._resting -= 1
+            return
+        self._learn_date(row.get("time"))
+        cursor = self._source.cursor
+        before = cursor.number
+        while cursor.more() and self._scan_block():
+            pass
+        self._resting = self._rest = 0 if cursor.number > before else min(2 * self._rest + 1, _LONGEST_REST)
+
+    def _scan_block(self) -> bool:
+        source, spool, scan = self._source, self._spool, self._scan
+        cursor = source.cursor
+        scan["at"], scan["time_ns"], scan["fresh"] = cursor.at, self._parser.time_ns, 0
+        scan["filled"], scan["text_filled"] = spool.filled, spool.text_filled
+        data = np.frombuffer(cursor.block, np.uint8)
+        if isinstance(source, CsvRows):
+            columns = np.array([FIELDS.get(name, IGNORED) for name in source.columns], np.int64)
+            scan_csv(data, columns, self._work)
+        else:
+            (scan_json if isinstance(source, JsonRows) else scan_msgpack)(data, self._work)
+        rows = int(scan["filled"]) - spool.filled
+        cursor.at, cursor.number = int(scan["at"]), cursor.number + rows
+        self._parser.time_ns = int(scan["time_ns"])
+        self._symbols.update(dict.fromkeys(self._work.fresh[: scan["fresh"]].tolist()))
+        spool.filled, spool.text_filled = int(scan["filled"]), int(scan["text_filled"])
+        if spool.filled == len(spool.events):
+            spool.flush()
+        return rows > 0
+
+    def _learn_date(self, time: object) -> None:
+        """Let the kernels read times of this date and offset, unless the clocks change within it."""
+        if not (isinstance(time, str) and (match := _ISO_TIME.fullmatch(time))):
+            return
+        date, offset = match.groups()
+        try:
+            first, last = (self._eastern_ns(date + format_time(at) + offset) - at for at in (0, DAY - 1))
+        except InputError:  # the first or the last day of the calendar
+            return
+        if first == last:
+            scan = self._scan
+            scan["date_head"], scan["date_tail"] = key_of(date)
+            scan["offset"], scan["offset_length"], scan["to_eastern_ns"] = (
+                key_of(offset)[0],
+                len(offset),
+                first,
+            )
+
+    def _eastern_ns(self, text: str) -> int:
+        """Counted from the midnight that begins the file's day."""
+        date, time_ns = parse_moment(text)
+        assert date and self._parser.date
+        return (date - self._parser.date).days * DAY + time_ns
