@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from noii_codecs.errors import InputError
@@ -35,6 +36,10 @@ class Block(NamedTuple):
         data = self.data.tobytes()
         spans = zip(self.starts.tolist(), (self.starts + self.lengths()).tolist(), strict=True)
         return b"".join([data[start - PREFIX_SIZE : end] for start, end in spans])
+
+    def rows(self, size: int) -> Bytes:
+        """A copy of the messages, all of that size, as the rows of a matrix."""
+        return sliding_window_view(self.data, size)[self.starts]
 
     def lengths(self) -> Offsets:
         return self.data[self.starts - 2].astype(np.int64) << 8 | self.data[self.starts - 1]

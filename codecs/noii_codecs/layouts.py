@@ -104,26 +104,14 @@ MARKET_BUY = 0x0002
 MARKET_SELL = 0x0004
 LULD_CLOSE = 0x0008
 
-SCALES = {Kind.PRICE: 10**4, Kind.PRICE8: 10**8}
-"""How many of a price field's units make a dollar."""
+DECIMALS = {Kind.PRICE: 4, Kind.PRICE8: 8}
 
 
 def keys_of(layout: Layout) -> tuple[str, ...]:
     """The keys of a decoded message, in the order in which every format gives them."""
     if layout is INDICATOR:
-        prices = "reference", "near", "far"
-        return (
-            "type",
-            "time",
-            "symbol",
-            "cross",
-            "paired",
-            "imbalance",
-            "side",
-            *prices,
-            "variation",
-            "market",
-        )
+        shares, prices = ("paired", "imbalance", "side"), ("reference", "near", "far")
+        return "type", "time", "symbol", "cross", *shares, *prices, "variation", "market"
     if layout is CROSS:
         return "type", "time", "symbol", "cross", "shares", "price"
     body = [name for name in layout.fields if name not in _HEADER and name != "reserved"]

@@ -1,19 +1,19 @@
 """ITCH messages as Python objects. Each holds its wire bytes and reads a field when asked for it."""
 
 import struct
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from noii_codecs.binaryfile import Block
 from noii_codecs.errors import InputError
 from noii_codecs.indicators import EOII_FIELDS, MARKET_BITS, MARKETS, is_eoii
 from noii_codecs.layouts import (
+    DECIMALS,
     EOII,
     HAS_FLAGS,
     INDICATOR,
     LAYOUTS,
     LULD_CLOSE,
-    SCALES,
     Field,
     Kind,
     Layout,
@@ -73,12 +73,25 @@ def decode(message: bytes) -> Message:
 
 def decode_block(block: Block) -> list[Message]:
     """A block's messages, without those of an unknown type or a wrong length, which `Selection` counts."""
+    return list(iter_block(block))
+
+
+def iter_block(block: Block) -> Iterator[Message]:
+    """The same, made one at a time. That is several times quicker: the garbage collector never wakes."""
+    codes, lengths = block.data[block.starts], block.lengths()
+    if len(codes) > _FEW and (codes == codes[0]).all() and (lengths == (size := _SIZES[codes[0]])).all():
+        return map(_RECORDS[codes[0]], block.rows(size).view(f"V{size}").ravel().tolist())
     data, records, sizes = block.data.tobytes(), _RECORDS, _SIZES
-    return [
+    return (
         records[code](data[start : start + length])
-        for start, length in zip(block.starts.tolist(), block.lengths().tolist(), strict=True)
-        if sizes[code := data[start]] == length
-    ]
+        for code, start, length in zip(codes.tolist(), block.starts.tolist(), lengths.tolist(), strict=True)
+        if sizes[code] == length
+    )
+
+
+def decode_text(padded: bytes) -> str | None:
+    """Any bytes are kept, one character each."""
+    return padded.rstrip(b" \0").decode("latin-1") or None
 
 
 def encode(layout: Layout, **fields: int | str) -> bytes:
@@ -117,9 +130,9 @@ def _reader(field: Field) -> Callable[[Message], Any]:
         return lambda message: _CODES[message._data[offset]]
     if field.kind is Kind.TEXT:
         span = slice(field.offset, field.offset + field.length)
-        return lambda message: message._data[span].rstrip(b" \0").decode("latin-1") or None
-    if field.kind in SCALES:
-        unpack, scale = _unpacker(field), SCALES[field.kind]
+        return lambda message: decode_text(message._data[span])
+    if field.kind in DECIMALS:
+        unpack, scale = _unpacker(field), 10 ** DECIMALS[field.kind]
         return lambda message: unpack(message._data)[0] / scale or None
     number = _number_reader(field)
     return (lambda message: format_time(number(message))) if field.kind is Kind.TIME else number
@@ -152,7 +165,8 @@ def _record_class(layout: Layout) -> type[Message]:
     return type("Message", (Message,), {"__slots__": (), "_layout": layout, "_readers": keyed, **members})
 
 
+_FEW = 100  # messages, which are sliced sooner than NumPy is set up to gather them
 _WORDS = {1: "B", 2: "H", 4: "I", 8: "Q"}
-_CODES = [chr(code).strip(" \0") or None for code in range(256)]
+_CODES = [decode_text(bytes([code])) for code in range(256)]
 _RECORDS = {code: _record_class(layout) for code, layout in LAYOUTS.items()}
 _SIZES = [LAYOUTS[code].size if code in LAYOUTS else 0 for code in range(256)]

@@ -1,0 +1,1 @@
+"""Blocks of ITCH messages, filtered and turned into arrays, tables and lines of text."""

@@ -1,0 +1,59 @@
+"""Writing blocks of messages in each output format."""
+
+from collections.abc import Iterable, Sequence
+from typing import BinaryIO
+
+import msgpack
+
+from noii_codecs.binaryfile import Block
+from noii_codecs.decoding.lines import Printer
+from noii_codecs.decoding.styles import Aligned, Csv, JsonLines, Style
+from noii_codecs.messages import iter_block
+
+ROW_GROUP = 1 << 18
+
+_STYLES = {"table": Aligned, "jsonl": JsonLines, "csv": Csv}
+
+
+def write_blocks(blocks: Iterable[Block], types: Sequence[str], form: str, file: BinaryIO) -> None:
+    """Write blocks that have passed a `Selection` of `types`. All but Parquet are flushed as they come."""
+    if form == "parquet":
+        _write_parquet(blocks, types, file)
+    elif form == "msgpack":
+        _write_msgpack(blocks, file)
+    else:
+        _write_lines(blocks, _STYLES[form](types), file)
+
+
+def _write_lines(blocks: Iterable[Block], style: Style, file: BinaryIO) -> None:
+    printer = Printer(style)
+    file.write(style.header().encode())
+    for block in blocks:
+        file.write(printer.print(block))
+        file.flush()
+
+
+def _write_msgpack(blocks: Iterable[Block], file: BinaryIO) -> None:
+    pack = msgpack.Packer().pack
+    for block in blocks:
+        file.write(b"".join([pack(message.to_dict()) for message in iter_block(block)]))
+        file.flush()
+
+
+def _write_parquet(blocks: Iterable[Block], types: Sequence[str], file: BinaryIO) -> None:
+    import pyarrow as pa
+    from pyarrow.parquet import ParquetWriter
+
+    from noii_codecs.decoding.tables import schema_of, to_arrow
+
+    schema = schema_of(types)
+    with ParquetWriter(file, schema, compression="zstd", store_decimal_as_integer=True) as writer:
+        group, rows = [], 0
+        for block in blocks:
+            group.append(to_arrow(block, schema))
+            rows += len(block.starts)
+            if rows >= ROW_GROUP:
+                writer.write_table(pa.concat_tables(group))
+                group, rows = [], 0
+        if group:
+            writer.write_table(pa.concat_tables(group))

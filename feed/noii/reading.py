@@ -1,0 +1,97 @@
+"""Messages from a file, and the forms that any stream of messages can take."""
+
+import logging
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from itertools import chain
+from typing import TYPE_CHECKING
+
+from noii_codecs.binaryfile import Block, read_blocks
+from noii_codecs.decoding import arrays
+from noii_codecs.decoding.selection import Names, Selection
+from noii_codecs.errors import InputError
+from noii_codecs.files import CutShort, FilePath, name_of
+from noii_codecs.messages import Message, iter_block
+from noii_codecs.records import Rows
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+log = logging.getLogger("noii")
+
+
+class Messages(ABC):
+    """A stream of messages, as Python objects, NumPy arrays or an Arrow table."""
+
+    selection: Selection
+
+    @abstractmethod
+    def blocks(self) -> Iterator[Block]:
+        """The messages that pass `selection`, as they come."""
+
+    def __iter__(self) -> Iterator[Message]:
+        return chain.from_iterable(map(iter_block, self.blocks()))
+
+    def batches(self) -> Iterator[Rows]:
+        """The rows of `to_numpy`, an array at a time as they come."""
+        return (rows for block in self.blocks() if len(rows := arrays.to_numpy([block])))
+
+    def to_numpy(self) -> Rows:
+        """One structured array, with a row for each indicator. An absent price is NaN."""
+        return arrays.to_numpy(self.blocks())
+
+    def to_arrow(self) -> "pa.Table":
+        """One table, with a row for each message. Prices are decimals, and what is absent is null."""
+        import pyarrow as pa
+
+        from noii_codecs.decoding.tables import schema_of, to_arrow
+
+        schema = schema_of(self.selection.types)
+        return pa.concat_tables(
+            [to_arrow(block, schema) for block in self.blocks()] or [schema.empty_table()]
+        )
+
+
+class Recording(Messages):
+    """A file's messages. Each pass reads the file from its start, in flat memory."""
+
+    def __init__(self, source: FilePath, symbols: Names | None, types: Names | None, partial: bool) -> None:
+        self.selection = Selection(symbols, types)
+        self._source = source
+        self._partial = partial
+
+    @property
+    def skipped(self) -> dict[str, int]:
+        """How many messages of the latest pass had an unknown type or a wrong length, by type letter."""
+        return self.selection.skipped
+
+    def blocks(self) -> Iterator[Block]:
+        selection = self.selection = self.selection.afresh()
+        try:
+            for block in map(selection.apply, read_blocks(self._source)):
+                if len(block.starts):
+                    yield block
+            selection.log_unseen()
+        except CutShort as cut:
+            if not self._partial:
+                raise
+            log.warning("%s", cut)
+        finally:
+            selection.log_skipped()
+
+
+def read(
+    path: FilePath, *, symbols: Names | None = None, types: Names | None = None, partial: bool = False
+) -> Recording:
+    """The indicators and cross trades of an ITCH 5.0 BinaryFILE, plain or gzipped; `-` is standard input.
+
+    `types` names other messages, or is `"all"`. A file that is cut short raises `CutShort` after its whole
+    messages; with `partial`, it logs a warning instead.
+    """
+    if path != "-":
+        try:
+            os.stat(path)
+        except OSError as error:
+            raise InputError(f"cannot read {name_of(path)}: {error.strerror}") from None
+    return Recording(path, symbols, types, partial)
