@@ -12,7 +12,9 @@ from typer.core import TyperGroup
 from noii_codecs.errors import NoiiError
 
 # Each is a function of that name in the module of that name under `commands`, beside its `EXAMPLE`.
-COMMANDS: list[str] = []
+COMMANDS = [
+    "decode",
+]
 
 FAILED = 1
 INTERRUPTED = 130
