@@ -88,8 +88,9 @@ def test_every_form_gives_the_same_events(read, form):
 
 
 @pytest.mark.parametrize("content", [b"", b"\n", LINES[0]])
-def test_a_file_may_have_no_events(read, content):
+def test_a_file_with_no_events_gets_a_warning(read, caplog, content):
     assert list(read(content).batches()) == []
+    assert caplog.messages == ["orders has no events"]
 
 
 def test_a_misspelt_column_is_not_dropped_in_silence(read, caplog):

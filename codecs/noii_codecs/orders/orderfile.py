@@ -37,6 +37,8 @@ class OrderFile:
             log.warning(
                 "%s: ignored, as no field of an event: %.200s", self.name, ", ".join(map(repr, ignored))
             )
+        if not self._spool.count:
+            log.warning("%s has no events", self.name)
         self.count = self._spool.count
         self.date = self._parser.date
         self.symbols = [unpack_symbol(symbol) for symbol in self._packed if symbol != NO_SYMBOL]
