@@ -4,6 +4,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from noii.net.errors import FeedError as FeedError
+    from noii.net.errors import MessagesLost as MessagesLost
+    from noii.net.errors import PublisherSilent as PublisherSilent
+    from noii.net.errors import SessionChanged as SessionChanged
+    from noii.net.subscriber import Subscriber as Subscriber
     from noii.reading import read as read
     from noii_codecs.errors import InputError as InputError
     from noii_codecs.errors import NoiiError as NoiiError
@@ -13,9 +18,14 @@ if TYPE_CHECKING:
 # Each name is imported when first used, so that a subscriber never loads the engine.
 _HOMES = {
     "CutShort": "noii_codecs.files",
+    "FeedError": "noii.net.errors",
     "InputError": "noii_codecs.errors",
     "Message": "noii_codecs.messages",
+    "MessagesLost": "noii.net.errors",
     "NoiiError": "noii_codecs.errors",
+    "PublisherSilent": "noii.net.errors",
+    "SessionChanged": "noii.net.errors",
+    "Subscriber": "noii.net.subscriber",
     "read": "noii.reading",
 }
 

@@ -1,0 +1,37 @@
+"""One address names a publisher. Its other sockets lie at fixed places beside the feed's."""
+
+import re
+from typing import NamedTuple
+
+from noii_codecs.errors import InputError
+
+DEFAULT_ADDRESS = "tcp://127.0.0.1:5555"
+IPC = "ipc://"
+
+_TCP = re.compile(r"tcp://([\w.*-]+|\[[\w:.%]+\]):([0-9]{1,5})", re.ASCII)
+_MAX_PORT = 65_535
+_MAX_PATH_BYTES = 103  # of a Unix socket, on the least generous system
+
+
+class Addresses(NamedTuple):
+    feed: str
+    recovery: str
+    symbols: str
+    orders: str
+
+
+def addresses_of(address: str) -> Addresses:
+    """The ports that follow a tcp address, or an ipc path with each socket's name after it."""
+    suffixes = ["", *(f".{name}" for name in Addresses._fields[1:])]
+    if address.startswith(IPC) and (path := address.removeprefix(IPC)) and "\0" not in path:
+        room = _MAX_PATH_BYTES - max(map(len, suffixes))
+        if len(path.encode(errors="replace")) > room:
+            raise InputError(f"the path of {address} is too long for a socket; at most {room} bytes fit")
+        return Addresses(*(address + suffix for suffix in suffixes))
+    if not (match := _TCP.fullmatch(address)):
+        raise InputError(f"the address is {address!r}; expected one such as {DEFAULT_ADDRESS} or ipc://PATH")
+    host, port = "127.0.0.1" if match[1] == "localhost" else match[1], int(match[2])
+    highest = _MAX_PORT - len(suffixes) + 1
+    if not 0 < port <= highest:
+        raise InputError(f"the port of {address} must be from 1 to {highest}: the next three are used too")
+    return Addresses(*(f"tcp://{host}:{port + step}" for step in range(len(suffixes))))

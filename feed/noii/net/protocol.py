@@ -1,0 +1,12 @@
+"""What both ends of the sockets agree on, beyond MoldUDP64 and ITCH."""
+
+from noii_codecs.symbols import SYMBOL_LENGTH
+from noii_codecs.units import SECOND
+
+HEARTBEAT_NS = SECOND
+
+# On the recovery socket, a reply of one frame is a packet. A reply of two begins with one of these.
+LATEST = b"latest"  # also the request
+REFUSED = b"refused"
+
+NEWSWIRE_TOPIC = b"!WIRE".ljust(SYMBOL_LENGTH)

@@ -1,0 +1,1 @@
+"""The publisher: one sequenced stream, the sockets that serve it, and the timer that drives it."""

@@ -1,0 +1,149 @@
+"""The publisher's sockets, and the thread that serves them so that the timer's thread only has to send."""
+
+import logging
+import secrets
+import socket
+import threading
+from collections import deque
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from typing import Any, Self
+
+import zmq
+
+from noii.net.addresses import addresses_of
+from noii.net.publishing.bysymbol import BySymbol
+from noii.net.publishing.clock import MILLISECOND, Clock
+from noii.net.publishing.latest import Latest
+from noii.net.publishing.recovery import Recovery
+from noii.net.publishing.stream import Stream
+from noii.net.sockets import Sockets
+from noii_codecs.binaryfile import index_frames
+from noii_codecs.mold import SESSION_LENGTH
+from noii_codecs.units import SECOND
+
+log = logging.getLogger("noii")
+
+MAX_LINGER_NS = 120 * SECOND  # after the end, however long a subscriber goes on fetching
+_TURN_MS = 20
+_LAST_WORDS_MS = 500  # for what is still queued when the sockets close
+
+
+class Publisher:
+    """Binds at once, and says nothing until `start`. It takes framed ITCH from any source."""
+
+    def __init__(self, address: str, session: bytes | None = None, clock: Clock | None = None) -> None:
+        self.addresses = addresses_of(address)
+        self.clock = clock or Clock()
+        self.sending_ns = 0  # spent in `messages`, in all
+        session = session or secrets.token_hex(SESSION_LENGTH // 2).upper().encode()
+        with ExitStack() as stack:
+            sockets = Sockets()
+            stack.callback(sockets.close, _LAST_WORDS_MS)
+            self.stream = Stream(sockets, self.addresses.feed, session, self.clock.now_ns())
+            stack.callback(self.stream.spool.close)
+            self._latest = Latest(self.stream.spool)
+            self.recovery = Recovery(sockets, self.addresses.recovery, self.stream, self._latest)
+            self._by_symbol = BySymbol(sockets, self.addresses.symbols, self._latest)
+            self._bell, self._bell_pull = map(stack.enter_context, socket.socketpair())
+            self._resources = stack.pop_all()
+        self._bell_pull.setblocking(False)
+        self._snapshots: deque[tuple[int, list[dict[str, Any]]]] = deque()  # each before a sequence
+        self._server = threading.Thread(target=self._serve, name="noii-server", daemon=True)
+        self._closing = False
+        self._failure: Exception | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @property
+    def subscribers(self) -> int:
+        """Of the feed and of the by-symbol socket."""
+        return self.stream.subscribers + self._by_symbol.subscribers(self.clock.now_ns())
+
+    def start(self) -> None:
+        """Begin the heartbeats, and answer requests."""
+        index_frames(b"")  # so that no request waits for the kernel to load
+        self._server.start()
+
+    def wait_for(self, subscribers: int, stopped: Callable[[], bool]) -> None:
+        if self.subscribers < subscribers:
+            log.info("waiting for %d subscriber%s", subscribers, "s" * (subscribers != 1))
+        while self.subscribers < subscribers and not stopped():
+            self._pause()
+
+    def messages(self, frames: bytes, count: int) -> None:
+        began_ns = self.clock.now_ns()
+        if count:
+            self.stream.publish(frames, began_ns)
+        self.sending_ns += self.clock.now_ns() - began_ns
+        self._ring()
+
+    def snapshots(self, snapshots: list[dict[str, Any]]) -> None:
+        self._snapshots.append((self.stream.spool.next_sequence, snapshots))
+        self._ring()
+
+    def end(self, linger_ns: int, stopped: Callable[[], bool], limit_ns: int = MAX_LINGER_NS) -> None:
+        """Send the end marker, and stay until nobody has fetched for `linger_ns`.
+
+        The stay is twice as long while a feed subscriber is connected, as one that has it all hangs up.
+        """
+        busy_ns = ended_ns = self.clock.now_ns()
+        self.stream.end(ended_ns)
+        retransmitted = self.recovery.retransmitted
+        while not stopped():
+            now_ns = self.clock.now_ns()
+            if self.recovery.retransmitted != retransmitted or self._latest.behind or self._snapshots:
+                busy_ns, retransmitted = now_ns, self.recovery.retransmitted
+            if now_ns - busy_ns >= linger_ns * (2 if self.stream.subscribers else 1):
+                return
+            if now_ns - ended_ns >= max(limit_ns, 2 * linger_ns):
+                log.warning("closing, although a subscriber is still catching up")
+                return
+            self._pause()
+
+    def close(self) -> None:
+        self._closing = True
+        if self._server.is_alive():
+            self._server.join()
+        self._resources.close()
+
+    def _pause(self) -> None:
+        self._check()
+        self.clock.sleep(_TURN_MS * MILLISECOND // 2)
+
+    def _ring(self) -> None:
+        """Wake the server."""
+        self._check()
+        with suppress(BlockingIOError):
+            self._bell_pull.send(b"\0")
+
+    def _check(self) -> None:
+        if self._failure:
+            raise self._failure
+
+    def _serve(self) -> None:
+        poller = zmq.Poller()
+        for source in self.recovery.socket, self._by_symbol.socket, self._bell.fileno():
+            poller.register(source, zmq.POLLIN)
+        try:
+            while not self._closing:
+                ready = dict(poller.poll(0 if self._latest.behind else _TURN_MS))
+                if self._bell.fileno() in ready:
+                    self._bell.recv(4096)
+                self.stream.tend(self.clock.now_ns())
+                self._follow()
+                self._by_symbol.take_subscriptions(self.clock.now_ns())
+                self.recovery.serve()
+        except Exception as error:  # the timer's thread raises it
+            self._failure = error
+
+    def _follow(self) -> None:
+        """Bring the latest values and the by-symbol socket a step nearer to the feed."""
+        if self._latest.behind:
+            self._by_symbol.send_messages(*self._latest.step())
+        while self._snapshots and self._snapshots[0][0] <= self._latest.next_sequence:
+            self._by_symbol.send_snapshots(self._snapshots.popleft()[1])

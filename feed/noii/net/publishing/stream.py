@@ -1,0 +1,68 @@
+"""The sequenced stream, and the feed socket that carries it."""
+
+import threading
+
+import zmq
+
+from noii.net.protocol import HEARTBEAT_NS
+from noii.net.publishing.spool import Spool
+from noii.net.sockets import Sockets, waiting
+from noii_codecs import mold
+from noii_codecs.binaryfile import Block
+
+PACKET_BYTES = 65_000
+MAX_QUEUED_PACKETS = 1000  # for one subscriber; past it, that one misses packets and nobody waits
+_SUBSCRIPTIONS_A_TURN = 1000
+
+
+class Stream:
+    """The timer's thread publishes, and the server's thread does all the rest."""
+
+    def __init__(self, sockets: Sockets, address: str, session: bytes, now_ns: int) -> None:
+        options = {zmq.XPUB_VERBOSER: 1, zmq.SNDHWM: MAX_QUEUED_PACKETS}
+        self._socket = sockets.bind(zmq.XPUB, address, options)
+        self._lock = threading.Lock()  # over the socket, and over a sweep that is sent but not yet spooled
+        self._sent_ns = now_ns
+        self.session = session.ljust(mold.SESSION_LENGTH)
+        self.spool = Spool()
+        self.subscribers = 0
+        self.ended = False
+
+    def publish(self, frames: bytes, now_ns: int) -> None:
+        """Number framed messages and send them. Only then are they spooled, which no subscriber waits for."""
+        packets = mold.build_packets(self.session, self.spool.next_sequence, frames, PACKET_BYTES)
+        with self._lock:
+            for packet in packets:
+                self._socket.send(packet, copy=False, track=False)
+            for packet in packets:
+                self.spool.append(memoryview(packet)[mold.HEADER.size :], mold.HEADER.unpack_from(packet)[2])
+            self._sent_ns = now_ns
+
+    def end(self, now_ns: int) -> None:
+        """Send the end marker. From now on it takes the heartbeat's place."""
+        with self._lock:
+            self.ended = True
+            self._beat(now_ns)
+
+    def tend(self, now_ns: int) -> None:
+        """Count subscribers, and send a heartbeat if the feed has been idle."""
+        with self._lock:
+            for change, *_ in waiting(self._socket, _SUBSCRIPTIONS_A_TURN):
+                self.subscribers = max(0, self.subscribers + {b"\1": 1, b"\0": -1}.get(change[:1], 0))
+            if now_ns - self._sent_ns >= HEARTBEAT_NS:
+                self._beat(now_ns)
+
+    def read(self, sequence: int, count: int, max_bytes: int) -> Block:
+        """As `Spool.read`, but sure to find whatever a subscriber has heard of."""
+        if sequence + count > self.spool.next_sequence:
+            with self._lock:
+                pass
+        return self.spool.read(sequence, count, max_bytes)[1]
+
+    def status(self) -> bytes:
+        """A heartbeat, or the end marker once the session is over."""
+        return (mold.end_marker if self.ended else mold.heartbeat)(self.session, self.spool.next_sequence)
+
+    def _beat(self, now_ns: int) -> None:
+        self._socket.send(self.status())
+        self._sent_ns = now_ns

@@ -1,0 +1,95 @@
+"""Every ZeroMQ socket is opened here, so that all have the same limits and the same errors."""
+
+import errno
+import os
+import socket
+import stat
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+
+import zmq
+
+from noii.net.addresses import IPC
+from noii_codecs.errors import NoiiError
+
+Socket = zmq.Socket[bytes]
+Options = Mapping[zmq.SocketOption, int | bytes]
+
+MAX_INBOUND_BYTES = 1024  # a peer that sends a bound socket a longer frame is disconnected
+_BACKLOG = 1024
+_RECONNECT_MS = 50
+
+
+class Sockets:
+    """A ZeroMQ context and the sockets made in it."""
+
+    def __init__(self) -> None:
+        self._context = zmq.Context()
+        self._paths: list[str] = []
+
+    def bind(self, kind: int, address: str, options: Options) -> Socket:
+        limits = {zmq.MAXMSGSIZE: MAX_INBOUND_BYTES, zmq.BACKLOG: _BACKLOG}
+        bound = self._open(kind, address, {**limits, **options})
+        path = address.removeprefix(IPC) if address.startswith(IPC) else ""
+        try:
+            if path:
+                _check_free(path)
+            bound.bind(address)
+        except (zmq.ZMQError, OSError) as error:
+            bound.close()
+            cause = "the address is already in use" if error.errno == errno.EADDRINUSE else _cause(error)
+            raise NoiiError(f"cannot bind {address}: {cause}") from None
+        if path:
+            self._paths.append(os.path.abspath(path))
+        return bound
+
+    def connect(self, kind: int, address: str, options: Options) -> Socket:
+        connected = self._open(kind, address, {zmq.RECONNECT_IVL: _RECONNECT_MS, **options})
+        try:
+            connected.connect(address.replace("tcp://*:", "tcp://127.0.0.1:"))
+        except zmq.ZMQError as error:
+            connected.close()
+            raise NoiiError(f"cannot connect to {address}: {_cause(error)}") from None
+        return connected
+
+    def close(self, linger_ms: int = 0) -> None:
+        """Close every socket, giving what is queued so long to leave."""
+        while self._paths:
+            with suppress(OSError):
+                os.unlink(self._paths.pop())
+        self._context.destroy(linger_ms)
+
+    def _open(self, kind: int, address: str, options: Options) -> Socket:
+        opened = self._context.socket(kind)
+        for option, value in {zmq.LINGER: 0, zmq.IPV6: "://[" in address, **options}.items():
+            opened.set(option, value)
+        return opened
+
+
+def waiting(source: Socket, most: int) -> Iterator[list[bytes]]:
+    """The messages that have arrived, as lists of frames. Taking only `most` leaves others a turn."""
+    for _ in range(most):
+        try:
+            yield source.recv_multipart(zmq.NOBLOCK)
+        except zmq.Again:
+            return
+
+
+def _check_free(path: str) -> None:
+    """libzmq would delete whatever has this path, be it a running publisher's socket or a user's file."""
+    if not os.path.exists(path):
+        return
+    if not stat.S_ISSOCK(os.stat(path).st_mode):
+        raise OSError(errno.EEXIST, "a file that is not a socket has that path")
+    with socket.socket(socket.AF_UNIX) as caller:
+        caller.setblocking(False)
+        if caller.connect_ex(path) != errno.ECONNREFUSED:
+            raise OSError(errno.EADDRINUSE, "in use")
+
+
+def _cause(error: zmq.ZMQError | OSError) -> str:
+    if error.errno in (errno.ENODEV, errno.EADDRNOTAVAIL):
+        return "this machine has no such address or interface"
+    return (
+        zmq.strerror(error.errno) if isinstance(error, zmq.ZMQError) and error.errno else str(error.strerror)
+    )

@@ -1,0 +1,1 @@
+"""Behind the subscriber: gap repair, the thread that receives, and the backlog that it fills."""

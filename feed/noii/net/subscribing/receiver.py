@@ -1,0 +1,89 @@
+"""The subscriber's sockets. A thread of their own keeps up with the feed, whatever the reader is doing."""
+
+import threading
+import time
+from contextlib import suppress
+
+import zmq
+
+from noii.net.addresses import addresses_of
+from noii.net.protocol import LATEST
+from noii.net.sockets import Sockets, waiting
+from noii.net.subscribing.backlog import Backlog
+from noii.net.subscribing.repair import Repair, Start
+from noii_codecs.errors import InputError
+from noii_codecs.mold import parse_packet
+
+MAX_FRAME_BYTES = 8 << 20
+MAX_QUEUED_PACKETS = 500
+_PACKETS_A_TURN = 16  # more than a sweep of the whole market
+_TURN_MS = 25
+
+
+class Receiver:
+    def __init__(self, address: str, start: Start, timeout_ns: int | None) -> None:
+        addresses = addresses_of(address)
+        self.repair = Repair(start, timeout_ns, time.monotonic_ns())
+        self.backlog = Backlog()
+        self._sockets = Sockets()
+        limits = {zmq.MAXMSGSIZE: MAX_FRAME_BYTES, zmq.RCVHWM: MAX_QUEUED_PACKETS}
+        try:
+            self._feed = self._sockets.connect(zmq.SUB, addresses.feed, {**limits, zmq.SUBSCRIBE: b""})
+            self._recovery = self._sockets.connect(zmq.DEALER, addresses.recovery, {**limits, zmq.SNDHWM: 1})
+        except BaseException:
+            self._sockets.close()
+            raise
+        self._closing = False
+        self._thread = threading.Thread(target=self._run, name="noii-receiver", daemon=True)
+        self._thread.start()
+
+    def close(self) -> None:
+        self._closing = True
+        if threading.current_thread() is not self._thread:  # the garbage collector may call from anywhere
+            self._thread.join()
+            self.backlog.close()
+
+    def _run(self) -> None:
+        """Hangs up as soon as it has the whole session, which tells the publisher not to wait."""
+        poller = zmq.Poller()
+        poller.register(self._feed, zmq.POLLIN)
+        poller.register(self._recovery, zmq.POLLIN)
+        taken = 0
+        try:
+            while not self.repair.done and not self._closing:
+                self._ask(swamped=taken >= _PACKETS_A_TURN)
+                taken = 0
+                for source, _ in poller.poll(_TURN_MS):
+                    for frames in waiting(source, _PACKETS_A_TURN):
+                        self._accept(frames, fetched=source is self._recovery)
+                        taken += 1
+        except Exception as error:  # the reader's thread raises it
+            self.backlog.put(error)
+        finally:
+            self._sockets.close()
+            self.backlog.end()
+
+    def _ask(self, swamped: bool) -> None:
+        if request := self.repair.poll(time.monotonic_ns(), swamped=swamped):
+            with suppress(zmq.Again):  # an earlier one still waits for a connection
+                self._recovery.send(request, zmq.NOBLOCK)
+        self._pass_on()
+
+    def _accept(self, frames: list[bytes], fetched: bool) -> None:
+        try:
+            packet = parse_packet(frames[-1])
+            packet.block()  # one whose messages are not whole is as good as lost, and is fetched again
+        except InputError:
+            self.repair.counters.malformed += 1
+            return
+        if len(frames) == 1:
+            self.repair.on_packet(packet, fetched=fetched)
+        elif fetched and frames[:-1] == [LATEST]:
+            self.repair.on_latest(packet)
+        else:
+            self.repair.counters.malformed += 1
+        self._pass_on()
+
+    def _pass_on(self) -> None:
+        for entry in self.repair.take():
+            self.backlog.put(entry)
