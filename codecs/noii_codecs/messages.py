@@ -2,6 +2,7 @@
 
 import struct
 from collections.abc import Callable, Iterator
+from numbers import Integral
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from noii_codecs.binaryfile import Block
@@ -107,7 +108,7 @@ def _encode_field(field: Field, value: int | str | None) -> bytes:
         text = "" if value is None else value
         if isinstance(text, str) and text.isascii() and len(text) <= field.length:
             return text.encode().ljust(field.length)
-    elif not isinstance(value, str) and 0 <= (number := int(value or 0)) < 256**field.length:
+    elif isinstance(value, Integral | None) and 0 <= (number := int(value or 0)) < 256**field.length:
         return number.to_bytes(field.length, "big")
     raise InputError(f"{value!r} does not fit the {field.length}-byte {field.kind.value} field {field.name}")
 
