@@ -1,0 +1,1 @@
+"""The entry points of the compiled engine: applying input, and doing what the schedule calls for."""

@@ -1,0 +1,194 @@
+"""One trading day: input and the schedule, merged by time. There is no socket here, and no clock.
+
+The output depends only on the input, and not on how the calls of `advance` divide the day.
+"""
+
+import itertools
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from noii.book.records import CLOSE
+from noii.core import digests
+from noii.core.driver import Driver
+from noii.core.sources import Source, event_source, itch_source, whole_messages
+from noii.core.tasks import Task
+from noii.output import Sink
+from noii.rules.day import Day
+from noii.rules.rulebook import OPEN_NS
+from noii.rules.schedule import Duty, Schedule, Step
+from noii.rules.values import NEVER
+from noii_codecs.binaryfile import Block
+from noii_codecs.errors import InputError
+from noii_codecs.events import EventBatch
+from noii_codecs.files import FilePath
+from noii_codecs.orders import OrderFile
+from noii_codecs.units import format_clock
+
+_DIRECTORY_BLOCKS = 16  # the most that are read ahead for an ITCH file's directory
+
+_SIMPLE_DUTIES = {
+    Duty.MATCH_EMOC: Task.MATCH_EMOC,
+    Duty.BEGIN_LULD_CLOSE: Task.BEGIN_LULD_CLOSE,
+    Duty.WAKE: Task.WAKE,
+    Duty.LULD_NOII: Task.LULD_NOII,
+    Duty.NOTE_LULD_PRICE: Task.NOTE_LULD_PRICE,
+    Duty.LAST_SALE: Task.LAST_SALE,
+}
+
+
+class Session:
+    """The sink gets nothing before the first `advance`, `submit` or `finish`.
+
+    Without `reporting` it gets the reports only of orders that have an owner.
+    """
+
+    def __init__(
+        self,
+        day: Day,
+        sink: Sink,
+        *,
+        orders: OrderFile | None = None,
+        itch: FilePath | None = None,
+        symbols: Sequence[str] = (),
+        reporting: bool = False,
+    ) -> None:
+        self.day = day
+        self.now_ns = 0
+        self._schedule = Schedule(day)
+        self._crossed = self._finished = False
+        blocks = iter(()) if itch is None else whole_messages(itch)
+        first_block = list(itertools.islice(blocks, 1))  # a bad file is refused before any compiling
+        self._driver = Driver(day, sink, reporting)
+        self.market = self._driver.market
+        self._driver.send_system_event("O")
+        self._itch = itch_source(self._read_directory(itertools.chain(first_block, blocks)))
+        self._driver.list_symbols([*symbols, *(orders.symbols if orders else ())])
+        self._events = event_source(orders.batches() if orders else ())
+
+    @property
+    def next_due_ns(self) -> int | None:
+        """When something is next scheduled; None once the last cross is done."""
+        return None if self._crossed else self._next_step().time_ns
+
+    def advance(self, until_ns: int) -> None:
+        """Apply the input stamped before `until_ns`, and do all that is scheduled up to and including it."""
+        self._run(self._events, self._itch, until_ns, until_ns)
+
+    def submit(self, batch: EventBatch) -> None:
+        """Apply events from outside the files. Each comes before any file input with the same time."""
+        times = batch.events["time_ns"]
+        if not len(times):
+            return
+        if times[0] < self.now_ns:
+            raise InputError(
+                f"an event at {format_clock(int(times[0]))} is too late: it is {format_clock(self.now_ns)}"
+            )
+        files_ended = self._events.ended and self._itch.ended
+        for events in (
+            [batch.events] if files_ended else np.split(batch.events, np.flatnonzero(np.diff(times)) + 1)
+        ):
+            first_ns, last_ns = events["time_ns"][[0, -1]].tolist()
+            self.advance(first_ns)
+            self._run(event_source([(events, batch.text)]), itch_source(), last_ns + 1, last_ns)
+
+    def settle(self) -> None:
+        """Price the symbols that have changed, so that the next sweep has only to encode them."""
+        self._driver.perform(Task.SETTLE)
+
+    def finish(self) -> None:
+        """Do all that is left. The session ends with the later of its last cross and its last input."""
+        while (due_ns := self.next_due_ns) is not None:
+            self.advance(due_ns)
+        while True:
+            self._driver.apply(self._events, self._itch, self._schedule.next.time_ns)
+            step = self._next_step()
+            if self._events.ended and self._itch.ended and step.time_ns > self.market.now_ns:
+                break
+            self._do(step)
+        end_ns = self.market.now_ns
+        if self._schedule.next.time_ns != NEVER:
+            self._do(self._schedule.next)  # the last-sale report, which does not keep the feed open
+        self.market.now_ns = end_ns
+        self._driver.send_system_event("C")
+        self._finished = True
+
+    def summary(self) -> list[str]:
+        return digests.summary(self.market, self._driver.reasons)
+
+    def _read_directory(self, blocks: Iterator[Block]) -> Iterator[Block]:
+        """List the symbols at the head of an ITCH file, and give back all its blocks."""
+        head = []
+        for block in itertools.islice(blocks, _DIRECTORY_BLOCKS):
+            head.append(block)
+            known = self.market.symbol_count
+            self._driver.list_itch_symbols(block)
+            if self.market.symbol_count == known:
+                break
+        return itertools.chain(iter(head), blocks)
+
+    def _run(self, events: Source, itch: Source, input_until_ns: int, until_ns: int) -> None:
+        if self._finished:
+            raise InputError("the session has ended")
+        self._driver.release()
+        while True:
+            self._driver.apply(events, itch, min(input_until_ns, self._schedule.next.time_ns))
+            step = self._next_step()
+            if step.time_ns > until_ns:
+                break
+            self._do(step)
+        self.now_ns = max(self.now_ns, until_ns)
+
+    def _next_step(self) -> Step:
+        return min(self._schedule.next, Step(self._driver.next_timer_ns, Duty.WAKE))
+
+    def _do(self, step: Step) -> None:
+        market, driver = self.market, self._driver
+        market.now_ns = step.time_ns
+        if step.duty != Duty.WAKE:
+            self._schedule.pop()
+        match step.duty:
+            case Duty.EOII | Duty.NOII:
+                self._sweep(step)
+            case Duty.NEWSWIRE:
+                self.settle()
+                if snapshots := digests.snapshots(market, self.day.rulebook.newswire.minimum_shares):
+                    driver.sink.snapshots(snapshots)
+            case Duty.OPEN:
+                self._open()
+            case Duty.CLOSE:
+                driver.send_system_event("M")
+                self._close()
+            case Duty.RETRY_CLOSE:
+                self._close()
+            case Duty.SECONDARY_CLOSE:
+                market.now_ns = self.day.close_ns
+                driver.perform(Task.SECONDARY_CLOSE)
+            case _:
+                driver.perform(_SIMPLE_DUTIES[step.duty])
+        if step.time_ns > self.day.close_ns and not market.still_open and not self._crossed:
+            self._crossed = True
+            self._schedule.end_crosses()
+
+    def _sweep(self, step: Step) -> None:
+        self._driver.perform(Task.EOII if step.duty == Duty.EOII else Task.NOII)
+        closing = step.time_ns >= OPEN_NS
+        auction = self.day.rulebook.close if closing else self.day.rulebook.open
+        # At the open, the previous close stands where the first reference price does at the close.
+        if closing and step.time_ns == auction.first_indicator_ns:
+            self._driver.perform(Task.NOTE_FIRST_REFERENCE)
+        elif auction.second_reference and step.time_ns == auction.noii_from_ns:
+            self._driver.perform(Task.NOTE_SECOND_REFERENCE)
+
+    def _open(self) -> None:
+        if self.day.opening:
+            self._driver.send_system_event("Q")
+            self._driver.perform(Task.PUBLISH_OPEN)
+        self._driver.perform(Task.COMPLETE_OPEN)
+        self.market.auction_pool = CLOSE
+        self._driver.perform(Task.JOIN)
+
+    def _close(self) -> None:
+        self.market.still_open = 0
+        for task in Task.PUBLISH_CLOSE, Task.COMPLETE_CLOSE, Task.JOIN:
+            self._driver.perform(task)
