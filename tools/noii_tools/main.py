@@ -13,6 +13,8 @@ from noii_codecs.errors import NoiiError
 
 # Each is a function of that name in the module of that name under `commands`, beside its `EXAMPLE`.
 COMMANDS = [
+    "publish",
+    "run",
     "decode",
 ]
 

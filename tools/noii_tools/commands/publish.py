@@ -1,0 +1,37 @@
+"""`noii publish`: the main job."""
+
+from typing import Annotated
+
+from noii_tools.running import options
+from noii_tools.running.options import Text, option
+
+EXAMPLE = """
+    noii publish orders.csv --speed 10 --wait-for 1
+    noii publish --config configs/rehearsal.toml
+"""
+
+
+def publish(
+    orders: options.Orders = None,
+    config: options.Config = None,
+    rules: options.Rules = None,
+    itch: options.Itch = None,
+    reports: options.Reports = None,
+    date: options.Date = None,
+    close: options.Close = None,
+    crosses: options.Crosses = None,
+    bind: Annotated[Text, option("ADDRESS", "The feed's address; tcp://127.0.0.1:5555 by default.")] = None,
+    speed: Annotated[Text, option("N|max", "Times faster than real time; 1 by default.")] = None,
+    start: Annotated[Text, option("TIME", "When the timer starts. What is earlier is done at once.")] = None,
+    wait_for: Annotated[Text, option("N", "Publish nothing until so many subscribers have joined.")] = None,
+    record: Annotated[Text, option("FILE", "Also write the feed to a BinaryFILE.")] = None,
+    linger: Annotated[Text, option("SECONDS", "At the end, wait so long for requests; 2 by default.")] = None,
+) -> None:
+    """Keep the book and publish its indicators on the timer."""
+    settings = options.settings_from(
+        config, orders=orders, rules=rules, itch=itch, reports=reports, date=date, close=close,
+        crosses=crosses, bind=bind, speed=speed, start=start, wait_for=wait_for, record=record, linger=linger,
+    )  # fmt: skip
+    from noii_tools.running.publishing import publish_session
+
+    publish_session(settings)

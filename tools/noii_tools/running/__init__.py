@@ -1,0 +1,1 @@
+"""What `noii publish` and `noii run` share: their options, the config file and their output files."""

@@ -1,0 +1,43 @@
+"""The options that `publish` and `run` share. One that is not given is None, and so yields to the config."""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from noii_codecs.errors import InputError
+
+if TYPE_CHECKING:
+    from noii_tools.running.settings import Settings
+
+Text = str | None
+
+
+def option(metavar: str, purpose: str) -> Any:
+    return typer.Option(metavar=metavar, help=purpose, show_default=False)
+
+
+Orders = Annotated[
+    Text, typer.Argument(metavar="[ORDERS]", help="Order events: CSV, JSON Lines or msgpack; - for stdin.")
+]
+Config = Annotated[Text, option("FILE", "A TOML file of these settings. A flag beats the file.")]
+Rules = Annotated[Text, option("NAME|FILE", "The rulebook: 2017, 2018, 2020, 2021 (the default) or a file.")]
+Itch = Annotated[Text, option("FILE", "Nasdaq ITCH 5.0 that gives the directory and the continuous book.")]
+Reports = Annotated[Text, option("FILE", "Write what became of each order, as JSON Lines.")]
+Date = Annotated[Text, option("YYYY-MM-DD", "Take holidays and early closes from the exchange calendar.")]
+Close = Annotated[Text, option("HH:MM", "The time of the close; 16:00 unless the date says otherwise.")]
+Crosses = Annotated[Text, option("close|open,close", "Which auctions to run; close by default.")]
+
+
+def settings_from(config: Text, **flags: Text) -> "Settings":
+    """A flag that cannot be read is bad usage; a config file that cannot be is bad input."""
+    from noii_tools.running.settings import READERS, Settings, read_config
+
+    values = {}
+    for key, text in flags.items():
+        if text is not None:
+            try:
+                values[key] = READERS[key](text)
+            except InputError as error:
+                hint = "ORDERS" if key == "orders" else f"--{key.replace('_', '-')}"
+                raise typer.BadParameter(str(error), param_hint=hint) from None
+    return Settings(config, **({} if config is None else read_config(config)) | values)

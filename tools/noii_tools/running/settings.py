@@ -1,0 +1,144 @@
+"""The settings of a run: from flags, then from a config file, then the defaults."""
+
+import datetime
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from noii.rules.day import Day, plan_day
+from noii.rules.loader import DEFAULT_RULES, rulebook_names
+from noii.rules.settings import check_keys, read_toml
+
+from noii.net.addresses import DEFAULT_ADDRESS, IPC, addresses_of
+from noii_codecs.errors import InputError
+from noii_codecs.units import parse_time, unexpected
+
+MIN_SPEED = 0.001
+MAX_LINGER_SECONDS = 86_400
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Each is named as its key in a config file."""
+
+    config: str | None = None
+    orders: str | None = None
+    itch: str | None = None
+    rules: str = DEFAULT_RULES
+    rulebook: dict[str, Any] = field(default_factory=dict)  # laid over `rules`
+    date: str | None = None
+    close: str | None = None
+    crosses: str = "close"
+    reports: str | None = None
+    record: str | None = None
+    bind: str = DEFAULT_ADDRESS
+    speed: float = 1.0
+    start: str | None = None
+    wait_for: int = 0
+    linger: float = 2.0
+
+    @property
+    def inputs(self) -> list[str | None]:
+        return [self.config, self.orders, self.itch, None if self.rules in rulebook_names() else self.rules]
+
+    def day(self) -> Day:
+        return plan_day(self.rules, self.date, self.close, self.crosses, self.rulebook)
+
+
+def read_config(path: str) -> dict[str, Any]:
+    """Every value is checked, even one that a flag will replace. Paths count from the file's folder."""
+    table = {key.replace("-", "_"): value for key, value in read_toml(path).items()}
+    check_keys(table, READERS, path)
+    values = {}
+    for key, value in table.items():
+        try:
+            if isinstance(value, dict) and key != "rulebook":
+                raise InputError(
+                    f"expected a value, not a table; a rulebook's tables are named [rulebook.{key}]"
+                )
+            values[key] = READERS[key](value)
+        except InputError as error:
+            raise InputError(f"{path}: {key}: {error}") from None
+    folder = Path(path).parent
+    for key in values.keys() & {"orders", "itch", "reports", "record", "rules"}:
+        if values[key] not in (rulebook_names() if key == "rules" else ["-"]):
+            values[key] = str(folder / Path(values[key]).expanduser())
+    try:
+        Settings(**values).day()
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return values
+
+
+def _text(expected: str, *other_types: type) -> Callable[[Any], str]:
+    def read(value: Any) -> str:
+        if type(value) not in (str, *other_types) or not str(value).strip() or "\0" in str(value):
+            raise unexpected(expected, _as_written(value))
+        return str(value)
+
+    return read
+
+
+def _number(expected: str, lowest: float, highest: float) -> Callable[[Any], float]:
+    def read(value: Any) -> float:
+        try:
+            if not isinstance(value, bool) and lowest <= (number := float(value)) <= highest:
+                return number
+        except (TypeError, ValueError, OverflowError):
+            pass
+        raise unexpected(expected, _as_written(value))
+
+    return read
+
+
+def _speed(value: Any) -> float:
+    read = _number(f"a number from {MIN_SPEED}, or 'max'", MIN_SPEED, math.inf)
+    return math.inf if str(value).strip().lower() == "max" else read(value)
+
+
+def _count(value: Any) -> int:
+    if type(value) not in (int, str) or not str(value).isdecimal() or len(str(value)) > 9:
+        raise unexpected("a whole number from 0", _as_written(value))
+    return int(value)
+
+
+def _time(value: Any) -> str:
+    text = _text("a time such as 15:55:00", datetime.time)(value)
+    parse_time(text)
+    return text
+
+
+def _address(value: Any) -> str:
+    return addresses_of(_text(f"an address such as {DEFAULT_ADDRESS} or {IPC}PATH")(value)).feed
+
+
+def _table(value: Any) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise unexpected("tables such as [rulebook.close]; the key that names a rulebook is 'rules'", value)
+    return value
+
+
+def _as_written(value: Any) -> Any:
+    return value.isoformat() if isinstance(value, datetime.date | datetime.time) else value
+
+
+_path = _text("a path in quotes")
+
+READERS: dict[str, Callable[[Any], Any]] = {
+    "orders": _path,
+    "itch": _path,
+    "rules": _text("a rulebook's name or a path", int),
+    "rulebook": _table,
+    "date": _text("a date such as 2024-11-29", datetime.date),
+    "close": _time,
+    "crosses": _text("'close' or 'open,close'"),
+    "reports": _path,
+    "record": _path,
+    "bind": _address,
+    "speed": _speed,
+    "start": _time,
+    "wait_for": _count,
+    "linger": _number(f"seconds, from 0 to {MAX_LINGER_SECONDS}", 0, MAX_LINGER_SECONDS),
+}
