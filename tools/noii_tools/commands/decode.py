@@ -1,20 +1,25 @@
 """`noii decode`: the messages of a file or a live feed, in a format for people or for programs."""
 
+import logging
 import sys
 from collections.abc import Generator
-from contextlib import AbstractContextManager, closing, nullcontext
+from contextlib import closing, nullcontext
 from enum import StrEnum
 from itertools import chain, islice
 from pathlib import PurePath
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from noii_codecs.errors import InputError, NoiiError
 
 if TYPE_CHECKING:
+    from noii.net.errors import MessagesLost
+    from noii.net.subscriber import Subscriber
     from noii.reading import Messages
     from noii_codecs.binaryfile import Block
+
+log = logging.getLogger("noii")
 
 EXAMPLE = """
 noii decode close.itch --symbol AAPL
@@ -71,8 +76,16 @@ def decode(
     output: Annotated[
         str, typer.Option("--output", "-o", metavar="FILE", help="Write here; .gz zips.", show_default=False)
     ] = "-",
+    start: Annotated[
+        str | None,
+        typer.Option(metavar="WHERE", help="Live: beginning (the default), latest, now, or a sequence."),
+    ] = None,
+    timeout: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="Live: give up on a publisher silent for so long.")
+    ] = None,
 ) -> None:
     """Print the indicators and crosses of a file or a live feed."""
+    from noii.reading import read
     from noii_codecs.decoding.selection import Selection
     from noii_codecs.decoding.writers import write_blocks
     from noii_codecs.files import open_output
@@ -84,29 +97,44 @@ def decode(
     form = form or _SUFFIXES.get(PurePath(output.lower().removesuffix(".gz")).suffix, Format.TABLE)
     if form in (Format.MSGPACK, Format.PARQUET) and output == "-" and sys.stdout.isatty():
         raise typer.BadParameter(f"{form} is not for a terminal: give -o FILE, or a pipe")
+    live = "://" in source
+    if not live and (start is not None or timeout is not None):
+        raise typer.BadParameter("--start and --timeout are for a live address, not for a file")
 
+    gaps: list[MessagesLost] = []
     endings: list[BaseException] = []
     with (
-        _open(source, symbols, types) as messages,
+        _subscribe(source, symbols, types, start, timeout, gaps)
+        if live
+        else nullcontext(read(source, symbols=symbols, types=types)) as messages,
         open_output(output, ["/dev/stdin" if source == "-" else source]) as file,
-        closing(_until_the_end(messages, limit, _is_live(source), endings)) as blocks,
+        closing(_until_the_end(messages, limit, live, endings)) as blocks,
     ):
         first = list(islice(blocks, 1))  # so that a source of the wrong kind gets not even a header
         write_blocks(chain(first, blocks), chosen, form, file)
     if endings:
         raise endings[0]
+    if lost := sum(gap.last - gap.first + 1 for gap in gaps):
+        raise NoiiError(f"the output is incomplete: gaps took {lost:,} of the feed's messages")
 
 
-def _is_live(source: str) -> bool:
-    return "://" in source
+def _subscribe(
+    address: str,
+    symbols: list[str] | None,
+    types: list[str] | None,
+    start: str | None,
+    timeout: float | None,
+    gaps: list["MessagesLost"],
+) -> "Subscriber":
+    """A gap that cannot be repaired is told at once, and the messages after it are still wanted."""
+    from noii.net.subscriber import Subscriber
 
+    def tell(gap: "MessagesLost") -> None:
+        log.warning("%s", gap)
+        gaps.append(gap)
 
-def _open(
-    source: str, symbols: list[str] | None, types: list[str] | None
-) -> AbstractContextManager["Messages"]:
-    from noii.reading import read
-
-    return nullcontext(read(source, symbols=symbols, types=types))
+    place: Any = int(start) if start and start.isdecimal() else start or "beginning"
+    return Subscriber(address, symbols=symbols, types=types, start=place, timeout=timeout, on_gap=tell)
 
 
 def _until_the_end(
