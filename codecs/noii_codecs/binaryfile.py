@@ -64,18 +64,21 @@ def read_blocks(source: FilePath) -> Iterator[Block]:
     head, chunks = peek(read_chunks(source), HEAD_SIZE)
     _check_kind(head[:HEAD_SIZE], name)
     rest, count, offset = bytearray(), 0, 0
-    for chunk in chunks:
-        buffer = rest + chunk
-        block = _whole_messages(buffer)
-        rest = buffer[len(block.data) :]
-        count += len(block.starts)
-        offset += len(block.data)
-        if len(block.starts):
-            yield block
-        if rest.startswith(bytes(PREFIX_SIZE)):
-            if any(rest) or any(more.strip(b"\0") for more in chunks):
-                log.warning("%s ends with a zero length at byte %s; what follows is ignored", name, offset)
-            return
+    try:
+        for chunk in chunks:
+            buffer = rest + chunk
+            block = _whole_messages(buffer)
+            rest = buffer[len(block.data) :]
+            count += len(block.starts)
+            offset += len(block.data)
+            if len(block.starts):
+                yield block
+            if rest.startswith(bytes(PREFIX_SIZE)):
+                if any(rest) or any(more.strip(b"\0") for more in chunks):
+                    log.warning("%s has a zero length at byte %s; what follows is ignored", name, offset)
+                return
+    except CutShort as cut:
+        raise CutShort(f"{cut}, after {count:,} whole messages ({offset:,} bytes)") from None
     if rest:
         raise CutShort(
             f"{name} is cut short: it ends inside the message at byte {offset:,}, after {count:,} whole ones"

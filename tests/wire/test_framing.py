@@ -49,6 +49,8 @@ def test_a_cut_gzip_file_gives_all_that_can_be_unzipped(tmp_path):
     frames = frame(arbitrary_messages(2_000))
     zipped = gzip.compress(frames)
     assert read(tmp_path / "cut", zipped[:-4]) == (frames, True)
+    with pytest.raises(CutShort, match="after 2,000 whole messages"):
+        list(read_blocks(tmp_path / "cut"))
     half, cut = read(tmp_path / "cut", zipped[: len(zipped) // 2])
     assert cut and frames.startswith(half) and len(half) > 0.45 * len(frames)
 
