@@ -69,7 +69,7 @@ def test_paused_symbols_close_beyond_their_band(name, sign):
     run = Run(day, batch)
     pauses = batch.events[batch.events["action"] == Action.PAUSE]
     assert run.reasons(Outcome.CLOSE)["luld_cross"] == len(pauses) == 11
-    closes = {cross.symbol: cross.price * DOLLAR for cross in run.crosses}
+    closes = {cross.symbol: cross.price * DOLLAR for cross in run.crosses if cross.shares}
     for pause in pauses:
         assert (
             sign * (closes[unpack_symbol(int(pause["symbol"]))] - pause["upper" if sign > 0 else "lower"]) > 0

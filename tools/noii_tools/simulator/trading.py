@@ -133,7 +133,7 @@ def _rest_behind(rng: Generator, tape: Tape, listings: Listings, quotes: Quotes)
     kind[(kind == OrderType.MPPO) & ((price <= DOLLAR) | (time_ns < OPEN_NS))] = OrderType.MELO
 
     life = np.clip((quotes.last - quotes.first) / 4, 10, _LONGEST_LIFE / 4)
-    shares = lots(rng, np.maximum(listings.cross_shares * 0.1 / life, 50)[row])
+    shares = lots(rng, np.maximum(listings.cross_shares * 0.125 / life, 50)[row])
     reserve = (kind == OrderType.LIMIT) & (flags == 0) & (shares >= 3 * ROUND_LOT) & chance(rng, 0.15, count)
     orders = tape.enter(
         time_ns,
