@@ -40,7 +40,7 @@ def is_entry_open(market: Market) -> bool:
 
 @inline
 def _is_frozen(market: Market, symbol: Symbol) -> bool:
-    return symbol.state == State.LULD_CLOSE and not market.luld.benchmarks
+    return symbol.state == State.LULD_CLOSE and not market.luld.benchmarks and not symbol.closed
 
 
 @kernel

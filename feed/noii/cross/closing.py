@@ -26,6 +26,8 @@ def publish_close(market: Market, symbol: Symbol) -> None:
     cross, stop = current_indication(market, symbol), market.stops[symbol.locate]
     if symbol.contingency == Contingency.PRIMARY:
         indicate_primary(market, symbol, cross)
+        if symbol.state == State.HALTED:
+            cross.volume = 0
     elif symbol.contingency == Contingency.SECONDARY or symbol.state in (State.PAUSED, State.HALTED):
         cross.volume = 0
     elif symbol.state == State.LULD_CLOSE and not market.luld.benchmarks and _is_unsettled(stop, cross):
@@ -59,8 +61,8 @@ def complete_close(market: Market, symbol: Symbol) -> None:
     if market.stops[symbol.locate].given_up:
         cancel_all(market, symbol, ALL_QUEUES, Reason.LULD_GIVEN_UP)
     clear_auction(market, symbol, CLOSING_QUEUES)
-    if symbol.state == State.LULD_CLOSE:
-        reopen(market, symbol)
+    if symbol.state == State.LULD_CLOSE and symbol.contingency == Contingency.NONE:
+        reopen(market, symbol)  # a contingency leaves the book crossed, so the pause stays
     if symbol.contingency != Contingency.SECONDARY:
         _report_close(market, symbol, cross)
     if symbol.listed and cross.volume >= max(symbol.round_lot, 1) and cross.trade_price != symbol.last_trade:
