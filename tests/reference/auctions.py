@@ -96,8 +96,7 @@ def usual(book, rules, cross):
 def reopening(book, rules):
     lots = pick.continuous_lots(book)
     halt = book.halt
-    limits = [lot.order.price for lot in lots if lot.price is not None]
-    rung = search(lots, halt.last_sale or halt.band or book.previous_close or middle(limits), wide=True)
+    rung = search(lots, halt.last_sale or halt.band or book.anchor(()), wide=True)
     auction = settle(rules, lots, rung, pick.halt_priority)
     if not rung:
         return auction
@@ -105,15 +104,15 @@ def reopening(book, rules):
         left = rung._replace(imbalance=market_shares(lots, side) - rung.volume, side=side)
         return announce(auction, rung.volume, left, 0, 0, 0, (side,))
     price = auction.price or rung.price
-    return announce(auction, rung.volume, rung, price, price, price)
+    return announce(auction, rung.volume, rung, price, price, price, market_flags(lots, rung, rung))
 
 
 def luld_close(book, rules):
     halt = book.halt
     lots = pick.auction_lots(book, rules, "C", pick.peg_to_band(halt.band)) + pick.continuous_lots(book)
-    anchor = halt.band if rules.benchmarks else halt.anchor or halt.band
+    anchor = halt.band if rules.benchmarks else halt.anchor or book.anchor()
     bounds = (halt.collars[SELL], halt.collars[BUY]) if rules.benchmarks else UNBOUNDED
-    rung = search(lots, anchor, bounds, wide=True, pushed=imbalanced)
+    rung = search(lots, anchor, bounds, wide=True, pushed=imbalanced if rules.benchmarks else None)
     auction = settle(rules, lots, rung, pick.luld_priority)
     if not rung:
         return auction

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from tests.reference.units import tick_above, tick_below
+from tests.reference.units import clamp, tick_above, tick_below
 
 BUY, SELL = 1, -1
 """Sides are signs, so that `side * price` is larger for the better price on either side."""
@@ -87,13 +87,15 @@ class Book:
         return best(side, [o.price for o in self.resting(side) if not o.hidden])
 
     def deemed_price(self, order):
-        """One tick away for a hidden order that a Post-Only order locks; else the order's own price."""
+        """One tick away where a Post-Only order locks hidden orders only; else the order's own price."""
         locks = [o for o in self.resting(-order.side) if o.type == "post_only" and o.price == order.price]
-        return one_tick_worse(order.side, order.price) if order.hidden and locks else order.price
+        shown = [o for o in self.resting(order.side) if o.price == order.price and not o.hidden]
+        return clamp(one_tick_worse(order.side, order.price)) if locks and not shown else order.price
 
     def anchor(self, types=("loc", "io")):
         quote = [price for price in (self.quote(BUY), self.quote(SELL)) if price]
-        limits = [o.price for o in self.live(*types) + self.resting(BUY) + self.resting(SELL)]
+        orders = [o for o in self.live() if o.type in types] + self.resting(BUY) + self.resting(SELL)
+        limits = [o.price for o in orders]
         return middle(quote) or self.last_sale or self.previous_close or middle(limits)
 
 

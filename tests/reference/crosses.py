@@ -45,11 +45,10 @@ def contingency(day, books, event):
     kind = "primary" if "primary" in event.flags else "secondary"
     need(day.now_ns < day.rules.close and (kind == "secondary" or day.rules.primary), "no such contingency")
     for book in books:
-        if book.contingency == "secondary":
-            continue
-        book.contingency = kind
+        book.contingency = "secondary" if book.contingency == "secondary" else kind
         if kind == "secondary":
-            book.alternate_close = event.price if day.now_ns <= day.rules.alternate_by else None
+            if event.price and day.now_ns <= day.rules.alternate_by:
+                book.alternate_close = event.price
             trading.cancel(day, book, book.live(*CLOSING))
 
 
@@ -60,7 +59,8 @@ def close_market(day, book):
         day.plan(day.now_ns + 1, secondary_close, book)  # trades stamped at the close itself count
     elif book.contingency == "primary":
         price = book.trades[-1][1] if book.trades else None
-        auction = auctions.primary_contingency(book, day.rules, price) if price else Auction()
+        halted = book.halt and not book.halt.hit
+        auction = auctions.primary_contingency(book, day.rules, price) if price and not halted else Auction()
         day.seen["primary contingency cross"] += auction.volume > 0
         finish(day, book, auction, price)
     elif book.halt and book.halt.closing:
@@ -84,21 +84,22 @@ def secondary_close(day, book):
 
 def look_back(day, book):
     if frozen(day, book):
-        book.halt.earlier_price = day.foresee(book, "C").price
+        book.halt.earlier_price = day.foresee(book, "C").indicator.reference
 
 
 def try_luld_close(day, book):
     if not book.halt or not book.halt.closing:  # a halt has replaced the pause
-        finish(day, book, Auction(), book.last_sale)
+        close_market(day, book)
         return
     auction = auctions.luld_close(book, day.rules)
     earlier = book.halt.earlier_price
     jumped = auction.price and earlier and 20 * abs(auction.price - earlier) >= max(earlier, 10 * DOLLAR)
-    if day.now_ns >= day.rules.give_up:
+    waits = frozen(day, book) and (auction.unfilled or jumped)
+    if waits and day.now_ns >= day.rules.give_up:
         day.seen["LULD close given up"] += 1
         trading.cancel(day, book, book.live())
         auction = Auction()
-    elif frozen(day, book) and (auction.unfilled or jumped):
+    elif waits:
         day.seen["LULD close waits for " + ("market orders" if auction.unfilled else "the price")] += 1
         for time_ns in range(day.now_ns, day.now_ns + MINUTE, day.rules.noii_every):
             day.plan(time_ns, run_on, book)

@@ -67,6 +67,8 @@ class Day:
         self.plan(rules.luld_from, halts.turn_to_close, book)
         self.plan(rules.close - crosses.LOOK_BACK, crosses.look_back, book)
         self.plan(rules.close, crosses.close_market, book)
+        for time_ns in range(rules.luld_from, rules.eoii_from, rules.noii_every):
+            self.plan(time_ns, crosses.run_on, book)
         sweeps = [("C", rules.eoii_from, rules.noii_from, rules.close, {rules.eoii_from, rules.noii_from})]
         if self.opening:
             sweeps += [("O", rules.open_eoii_from, rules.open_noii_from, rules.open, {rules.open_noii_from})]
@@ -123,7 +125,7 @@ class Day:
         return book.indicators[cross]
 
     def indicate(self, book, cross, early=False, caps_late_orders=False):
-        if book.contingency:
+        if book.contingency and cross == "C":
             return
         shown = self.foresee(book, cross).indicator
         if early:

@@ -24,7 +24,7 @@ def check_terms(order, shares, price):
 
 def frozen(day, book):
     """Whether the older LULD closing cross has frozen the closing orders."""
-    return bool(book.halt and book.halt.closing and not day.rules.benchmarks)
+    return bool(book.halt and book.halt.closing and not day.rules.benchmarks and not book.closed)
 
 
 def capped(day, book, order, price, flags):
@@ -47,6 +47,7 @@ def check_window(day, book, order):
         "emoc": rules.emoc_match,
         "moo": rules.moo_until,
         "loo": rules.late_loo_until,
+        "io": rules.entry_until if frozen(day, book) else rules.close,
         "oio": rules.open,
         "mppo": rules.close,
     }
@@ -68,7 +69,8 @@ def new(day, book, event):
     order = Order(event.id, event.side, event.type, event.shares, price, flags, limits=[price])
     need(order.id not in day.ids, "duplicate id")
     if "on_close" in flags:
-        need("pegged" not in flags and order.type not in ("post_only", "mm_peg", *ASIDE), "on_close")
+        need(order.type not in ("post_only", "mm_peg", *ASIDE), "on_close")
+        need(order.type != "limit" or "pegged" not in flags, "on_close")
         if order.type == "limit" and ("ioc" in flags or not book.closed):
             order.type, order.joins = "loc", "ioc" not in flags
     check_terms(order, order.shares, price)

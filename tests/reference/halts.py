@@ -3,7 +3,7 @@
 from tests.reference import auctions, trading
 from tests.reference.book import BUY, CONTINUOUS, SELL, Halt
 from tests.reference.entry import need
-from tests.reference.units import CENT, DOLLAR, MINUTE, SECOND, TOP_PRICE, round_half_up
+from tests.reference.units import CENT, DOLLAR, MINUTE, SECOND, clamp, round_half_up
 
 PERIOD = 5 * MINUTE
 
@@ -46,7 +46,7 @@ def publish_collars(day, book):
 
 def widen(day, book, side):
     state = book.halt
-    state.collars[side] = min(max(state.collars[side] + side * state.step, 1), TOP_PRICE)
+    state.collars[side] = clamp(state.collars[side] + side * state.step)
     state.pressed = side
     publish_collars(day, book)
 
@@ -61,15 +61,15 @@ def turn_to_close(day, book):
         least = DOLLAR // 2 if base <= DOLLAR else DOLLAR
         tenths = 10 * base + state.pressed * max(base, 10 * least)
         rounded = (tenths + 5) // 10 if tenths < 10 * DOLLAR else round_half_up(tenths // 10)
-        state.collars[state.pressed] = min(max(rounded, 1), TOP_PRICE)
+        state.collars[state.pressed] = clamp(rounded)
         publish_collars(day, book)
 
 
 def each_second(day, book, state):
-    if book.halt is not state or (state.closing and day.now_ns >= day.rules.eoii_from):
+    if book.halt is not state or state.closing:
         return
     elapsed = day.now_ns - state.since_ns
-    if state.hit and not state.closing and (elapsed == PERIOD or elapsed >= 2 * PERIOD):
+    if state.hit and (elapsed == PERIOD or elapsed >= 2 * PERIOD):
         auction = day.foresee(book, "H")
         beyond = [s for s in (BUY, SELL) if auction.volume and s * auction.price > s * state.collars[s]]
         if not auction.unfilled and not beyond:
@@ -81,7 +81,7 @@ def each_second(day, book, state):
             state.extensions += 1
             widen(day, book, auction.unfilled or beyond[0])
     if elapsed % day.rules.noii_every == 0:
-        day.indicate(book, "C" if state.closing else "H")
+        day.indicate(book, "H")
     day.plan(day.now_ns + SECOND, each_second, book, state)
 
 

@@ -2,6 +2,7 @@
 
 from tests.reference.book import BUY, SELL, best, one_tick_worse, worst
 from tests.reference.search import Lot
+from tests.reference.units import clamp
 
 TYPES = {"C": ("moc", "loc", "io"), "O": ("moo", "loo", "oio")}
 
@@ -35,7 +36,7 @@ def peg_to_book(book):
 
 
 def peg_to_band(band):
-    return lambda side: one_tick_worse(side, band)
+    return lambda side: clamp(one_tick_worse(side, band))
 
 
 def by_price(lot):

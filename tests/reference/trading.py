@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from tests.reference.book import one_tick_worse
+from tests.reference.book import CONTINUOUS, one_tick_worse
 from tests.reference.units import TOP_PRICE
 
 
@@ -73,18 +73,15 @@ def execute(day, book, auction, cross):
     filled = Counter()
     for lot, shares in auction.fills:
         filled[lot.order] += shares
-        if lot.part == "matched":
-            lot.order.matched -= shares
-        else:
-            lot.order.shares -= shares
-        if lot.part == "shown":
-            lot.order.shown -= shares
         day.seen[f"filled {'deemed' if lot.deemed else lot.part} {lot.kind}"] += 1
-    for lot, _ in auction.fills:
-        if lot.part == "shown" and not lot.order.shown:
-            show(day, lot.order)
     for order, shares in filled.items():
         day.report("filled", book, order.id, shares, auction.price)
+        matched = min(order.matched, shares)
+        order.matched -= matched
+        order.shares -= shares - matched
+        order.shown = max(0, order.shown - shares)
+        if order.type in CONTINUOUS and not order.shown:
+            show(day, order)
     if auction.volume:
         day.seen["cross moved to a locked order"] += auction.moved
         sold(day, book, auction.price)

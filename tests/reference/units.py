@@ -28,6 +28,10 @@ def dollars(price):
     return f"{price // DOLLAR}.{price % DOLLAR:04}"
 
 
+def clamp(price):
+    return min(max(price, 1), TOP_PRICE)
+
+
 def tick_at(price):
     return 1 if price < DOLLAR else CENT
 
