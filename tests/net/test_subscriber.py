@@ -1,6 +1,7 @@
 """`noii.Subscriber` against real sockets."""
 
 import asyncio
+import random
 import threading
 from contextlib import ExitStack
 from itertools import islice
@@ -132,6 +133,19 @@ def test_a_gap_that_cannot_be_repaired_is_reported_in_its_place(address, connect
             seen += [gap, *(message.paired for message in feed)]
     assert seen[:3] + seen[4:] == [1, 1, 1, 3, 3, 3] and (seen[3].first, seen[3].last) == (4, 6)
     assert (feed.counters.lost, feed.counters.malformed) == (3, 2)
+
+
+def test_damaged_packets_are_dropped_and_the_rest_are_read(address, connect):
+    chance, source = random.Random(1), connect(zmq.XPUB, address, bind=True)
+    whole = packet(1, sweep(1))
+    with noii.Subscriber(address) as feed:
+        source.recv()
+        for _ in range(150):
+            source.send(whole[: chance.randrange(len(whole))])
+            source.send(whole[:20] + chance.randbytes(chance.randrange(200)))
+        source.send(whole)
+        source.send(HEADER.pack(SESSION, 4, 0xFFFF))
+        assert raw(feed) == sweep(1) and feed.counters.malformed == 300
 
 
 def test_a_new_session_on_the_address_is_an_error(address):

@@ -17,7 +17,7 @@ def option(metavar: str, purpose: str) -> Any:
 
 
 Orders = Annotated[
-    Text, typer.Argument(metavar="[ORDERS]", help="Order events: CSV, JSON Lines or msgpack; - for stdin.")
+    Text, typer.Argument(metavar="ORDERS", help="Order events: CSV, JSON Lines or msgpack; - for stdin.")
 ]
 Config = Annotated[Text, option("FILE", "A TOML file of these settings. A flag beats the file.")]
 Rules = Annotated[Text, option("NAME|FILE", "The rulebook: 2017, 2018, 2020, 2021 (the default) or a file.")]

@@ -6,10 +6,12 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from noii_codecs.errors import InputError, NoiiError
 from noii_codecs.files import open_output
 from noii_codecs.reportformats import to_json_lines
-from noii_codecs.reports import ReportBatch
+from noii_codecs.reports import REPORT, ReportBatch, Wording
 from noii_tools.running.settings import Settings
 
 if TYPE_CHECKING:
@@ -56,6 +58,8 @@ class Outputs:
         self._pending_bytes = 0
         self._written = 0  # reports of the oldest pending batch
         self.count = 0  # messages
+        if reports and publisher:  # loads the kernel now, and not between two ticks
+            to_json_lines(ReportBatch(np.zeros(1, REPORT), np.zeros(1, np.uint8), [Wording("", "")]))
 
     def messages(self, frames: bytes, count: int) -> None:
         if self._publisher:

@@ -1,5 +1,6 @@
 """A session on the timer, from binding the sockets to the last retransmission."""
 
+import gc
 import logging
 import math
 from contextlib import ExitStack
@@ -72,6 +73,7 @@ def publish_session(settings: Settings) -> None:
             )
             timer.skip_to(start_ns)
             outputs.appear()
+            gc.freeze()  # a full collection of all that numba has loaded would take longer than a sweep
             complete = timer.play(start_ns)
         log_summary(session)
         log.info("%s messages published; %s", f"{outputs.count:,}", punctuality)
