@@ -21,7 +21,7 @@ _OWN_IMPORT = re.compile(rb"^from (noii[\w.]*) import (?:\(([^)]*)\)|(.*))", re.
 
 def cache_for(function: Callable[..., Any]) -> Any:
     """Where no folder is writable, code is compiled at every start."""
-    return _Cache(function) if _cache_root() else _NoCache()
+    return _Cache(function) if _cache_root() else _NoCache(function)
 
 
 @cache
@@ -97,7 +97,7 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
     def load_overload(self, signature: Any, context: Any) -> Any:
         compiled = super().load_overload(signature, context)
         if compiled is None:
-            _announce()
+            _announce(self._py_func)
         return compiled
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
@@ -108,11 +108,19 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
 
 
 class _NoCache(caching.NullCache):  # type: ignore[misc]
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._py_func = function
+
     def load_overload(self, signature: Any, context: Any) -> None:
-        _announce()
+        _announce(self._py_func)
+
+
+def _announce(function: Callable[..., Any]) -> None:
+    if not function.__module__.startswith("noii_codecs."):  # those take a second or so
+        _announce_once()
 
 
 @cache
-def _announce() -> None:
+def _announce_once() -> None:
     kept = "later starts are quick" if _cache_root() else "set NOII_CACHE_DIR to a writable folder to keep it"
-    log.info("compiling code for this machine, which can take half a minute; %s", kept)
+    log.info("compiling the engine for this machine, which can take half a minute; %s", kept)
