@@ -60,3 +60,16 @@ class Collector:
         output = Output(b"".join(self._frames), self._reports, self._snapshots)
         self._frames, self._reports, self._snapshots = [], [], []
         return output
+
+
+class Discard:
+    """A sink for a session that is run only for the state that it reaches."""
+
+    def messages(self, frames: bytes, count: int) -> None:
+        pass
+
+    def reports(self, batch: ReportBatch) -> None:
+        pass
+
+    def snapshots(self, snapshots: list[dict[str, Any]]) -> None:
+        pass

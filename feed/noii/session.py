@@ -73,7 +73,11 @@ class Session:
 
     def advance(self, until_ns: int) -> None:
         """Apply the input stamped before `until_ns`, and do all that is scheduled up to and including it."""
-        self._run(self._events, self._itch, until_ns, until_ns)
+        self._run(self._events, self._itch, until_ns, Step(until_ns, Duty.LAST_SALE))
+
+    def approach(self, time_ns: int) -> None:
+        """Advance to a time, but stop short of any cross or indicator that is due then."""
+        self._run(self._events, self._itch, time_ns, Step(time_ns, Duty.BEGIN_LULD_CLOSE))
 
     def submit(self, batch: EventBatch) -> None:
         """Apply events from outside the files. Each comes before any file input with the same time."""
@@ -90,7 +94,12 @@ class Session:
         ):
             first_ns, last_ns = events["time_ns"][[0, -1]].tolist()
             self.advance(first_ns)
-            self._run(event_source([(events, batch.text)]), itch_source(), last_ns + 1, last_ns)
+            self._run(
+                event_source([(events, batch.text)]),
+                itch_source(),
+                last_ns + 1,
+                Step(last_ns, Duty.LAST_SALE),
+            )
 
     def settle(self) -> None:
         """Price the symbols that have changed, so that the next sweep has only to encode them."""
@@ -98,6 +107,7 @@ class Session:
 
     def finish(self) -> None:
         """Do all that is left. The session ends with the later of its last cross and its last input."""
+        self.advance(self.now_ns)
         while (due_ns := self.next_due_ns) is not None:
             self.advance(due_ns)
         while True:
@@ -127,17 +137,17 @@ class Session:
                 break
         return itertools.chain(iter(head), blocks)
 
-    def _run(self, events: Source, itch: Source, input_until_ns: int, until_ns: int) -> None:
+    def _run(self, events: Source, itch: Source, input_until_ns: int, last: Step) -> None:
         if self._finished:
             raise InputError("the session has ended")
         self._driver.release()
         while True:
             self._driver.apply(events, itch, min(input_until_ns, self._schedule.next.time_ns))
             step = self._next_step()
-            if step.time_ns > until_ns:
+            if step > last:
                 break
             self._do(step)
-        self.now_ns = max(self.now_ns, until_ns)
+        self.now_ns = max(self.now_ns, last.time_ns)
 
     def _next_step(self) -> Step:
         return min(self._schedule.next, Step(self._driver.next_timer_ns, Duty.WAKE))

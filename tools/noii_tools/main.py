@@ -16,6 +16,8 @@ COMMANDS = [
     "publish",
     "run",
     "decode",
+    "explain",
+    "rules",
 ]
 
 FAILED = 1

@@ -16,9 +16,9 @@ _LOOK_BACK_NS = 15 * SECOND  # a waiting LULD closing cross compares its price w
 class Duty(IntEnum):
     """Duties at the same time are done in this order."""
 
-    OPEN = 0
-    MATCH_EMOC = 1
-    BEGIN_LULD_CLOSE = 2
+    MATCH_EMOC = 0
+    BEGIN_LULD_CLOSE = 1
+    OPEN = 2
     CLOSE = 3
     RETRY_CLOSE = 4
     WAKE = 5  # the timers of paused and halted symbols, which the market keeps itself

@@ -7,11 +7,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from noii.net.addresses import DEFAULT_ADDRESS, IPC, addresses_of
 from noii.rules.day import Day, plan_day
 from noii.rules.loader import DEFAULT_RULES, rulebook_names
 from noii.rules.settings import check_keys, read_toml
-
-from noii.net.addresses import DEFAULT_ADDRESS, IPC, addresses_of
 from noii_codecs.errors import InputError
 from noii_codecs.units import parse_time, unexpected
 
