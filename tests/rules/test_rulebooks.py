@@ -1,9 +1,12 @@
 """Rulebook files, their limits, and the calendar."""
 
+from pathlib import Path
+
 import pytest
 
 import noii
 from noii.rules.day import plan_day
+from noii.rules.reasons import wordings
 from noii_codecs.units import format_clock
 from tests.rules.play import QUOTE, Played
 
@@ -91,3 +94,9 @@ def test_a_day_that_cannot_be_is_refused(day, message):
 @pytest.mark.parametrize(("utc", "refused"), [("2026-03-06T19:55", False), ("2026-03-09T19:55", True)])
 def test_daylight_saving(utc, refused):
     assert Played(f"{utc}:00Z a buy moc 1").rejected == ({"a": "moc_closed"} if refused else {})
+
+
+def test_the_manual_names_every_reason_code():
+    docs = Path(__file__).parents[2] / "docs"
+    manual = (docs / "rulebooks.md").read_text() + (docs / "rules.md").read_text()
+    assert [code for code, _ in wordings(plan_day())[1:] if f"`{code}`" not in manual] == []
