@@ -23,8 +23,8 @@ from noii_tools.simulator.quotes import Quotes
 from noii_tools.simulator.tape import Floats, Ints, Mask, Tape
 from noii_tools.simulator.windows import Windows
 
-FEWEST_EVENTS = 22
-"""About what an active symbol's cross takes when it is given no more."""
+FEWEST_EVENTS = 16
+"""What an active symbol's cross takes when it is given no more."""
 
 
 class CrossOrders:
@@ -117,10 +117,11 @@ class CrossOrders:
         rows = self._rows(events, fewest=7)
         count = len(rows)
         buying = self.net[rows] < 0
-        shares = split(rng, np.abs(self.net) * rng.lognormal(np.log(1.07), 0.55, symbols), rows)
+        shares = split(rng, np.abs(self.net) * rng.lognormal(np.log(1.11), 0.55, symbols), rows)
 
         # Most symbols have an IO standing from the start. With none, the reference stays at the midpoint.
-        draws_io = chance(rng, 0.86, symbols)[rows]
+        obscurity = np.arange(symbols) / max(self.listings.active.sum(), 1)
+        draws_io = chance(rng, 1 - 0.42 * obscurity, symbols)[rows]
         standing = draws_io & (np.diff(rows, prepend=-1) > 0)
         priced = ~standing & (~draws_io | chance(rng, 0.2, count))
         priced &= rules.first_indicator_ns < rules.late_until_ns

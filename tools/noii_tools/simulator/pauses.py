@@ -8,7 +8,6 @@ from noii_codecs.units import MINUTE, SECOND
 from noii_tools.simulator.draws import (
     behind,
     between,
-    log_uniform,
     repeat_rows,
     sides,
     split,
@@ -23,7 +22,7 @@ from noii_tools.simulator.tape import Floats, Ints, Tape
 BAND = 0.1
 """How far each band lies from its reference price: a Tier 1 stock's 5%, doubled for the last 25 minutes."""
 
-_ORDERS = 8  # of each kind, for each pause
+_ORDERS = 24  # of each kind, for each pause
 
 
 def draw_pause_times(rng: Generator, count: int, close_ns: int) -> Ints:
@@ -57,13 +56,13 @@ def pause(
     pressing = np.full(count, rising)
 
     # Market orders come only while the symbol is sure to be paused.
-    panic = listings.cross_shares * 0.3
-    time_ns = between(rng, start_ns, np.minimum(pause_ns[rows] + 5 * MINUTE, close_ns), count, lean=0.5)
+    panic = listings.cross_shares * 1.5
+    time_ns = between(rng, start_ns, np.minimum(pause_ns[rows] + 5 * MINUTE, close_ns), count, lean=0.3)
     shares = whole_shares(split(rng, panic, rows))
     tape.enter(time_ns, symbol, side=sides(rng, pressing), type=OrderType.MARKET, shares=shares)
 
     # The other side comes late, and at a price.
     time_ns = between(rng, np.maximum(start_ns, close_ns - 10 * MINUTE), close_ns - 20 * SECOND, count)
     shares = whole_shares(split(rng, (panic + pressure) * rng.uniform(1.1, 1.8, len(listings)), rows))
-    price = behind(~pressing, band[rows], log_uniform(rng, 0.01, 0.2, count))
+    price = behind(~pressing, band[rows], rng.uniform(0.01, 0.13, count))
     tape.enter(time_ns, symbol, side=sides(rng, ~pressing), type=OrderType.LIMIT, shares=shares, price=price)

@@ -27,7 +27,7 @@ from noii_tools.simulator.listings import Listings
 from noii_tools.simulator.quotes import Quotes
 from noii_tools.simulator.tape import Ints, Mask, Tape
 
-EVENTS_PER_QUOTE = 4.95
+EVENTS_PER_QUOTE = 5.0
 """What `trade` writes, on average, for each quote after a symbol's first."""
 
 FIRST_DEPTH = 6
