@@ -13,11 +13,13 @@ from noii_codecs.errors import NoiiError
 
 # Each is a function of that name in the module of that name under `commands`, beside its `EXAMPLE`.
 COMMANDS = [
+    "demo",
     "publish",
     "run",
     "decode",
     "explain",
     "rules",
+    "simulate",
 ]
 
 FAILED = 1
