@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from noii.engine import Engine as Engine
+    from noii.net.errors import AccessRefused as AccessRefused
     from noii.net.errors import FeedError as FeedError
     from noii.net.errors import MessagesLost as MessagesLost
     from noii.net.errors import PublisherSilent as PublisherSilent
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 # Each name is imported when first used, so that a subscriber never loads the engine.
 _HOMES = {
+    "AccessRefused": "noii.net.errors",
     "CutShort": "noii_codecs.files",
     "Engine": "noii.engine",
     "FeedError": "noii.net.errors",

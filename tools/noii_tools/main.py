@@ -19,6 +19,7 @@ COMMANDS = [
     "decode",
     "explain",
     "rules",
+    "keygen",
     "simulate",
 ]
 

@@ -27,3 +27,7 @@ class PublisherSilent(FeedError):
 
 class SessionChanged(FeedError):
     """Another session took the address before this one had ended."""
+
+
+class AccessRefused(FeedError):
+    """The server does not allow the client's key, or the two ends disagree about keys."""

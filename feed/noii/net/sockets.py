@@ -1,4 +1,4 @@
-"""Every ZeroMQ socket is opened here, so that all have the same limits and the same errors."""
+"""Every ZeroMQ socket is opened here, so that all have the same keys, limits and errors."""
 
 import errno
 import os
@@ -9,6 +9,9 @@ from contextlib import suppress
 
 import zmq
 
+from noii.net.access.gate import Access, Gate
+from noii.net.access.handshakes import Handshakes
+from noii.net.access.keys import Credentials
 from noii.net.addresses import IPC
 from noii_codecs.errors import NoiiError
 
@@ -21,15 +24,19 @@ _RECONNECT_MS = 50
 
 
 class Sockets:
-    """A ZeroMQ context and the sockets made in it."""
+    """A ZeroMQ context and the sockets made in it. `access` guards all that bind; `credentials` connect."""
 
-    def __init__(self) -> None:
+    def __init__(self, access: Access | None = None, credentials: Credentials | None = None) -> None:
+        self.access, self._credentials = access, credentials
         self._context = zmq.Context()
+        self.gate = Gate(self._context, access) if access else None
+        self._opened: list[Socket] = []
+        self._handshakes: list[Handshakes] = []
         self._paths: list[str] = []
 
     def bind(self, kind: int, address: str, options: Options) -> Socket:
         limits = {zmq.MAXMSGSIZE: MAX_INBOUND_BYTES, zmq.BACKLOG: _BACKLOG}
-        bound = self._open(kind, address, {**limits, **options})
+        bound = self._open(kind, address, {**limits, **options, **_server_options(self.access)})
         path = address.removeprefix(IPC) if address.startswith(IPC) else ""
         try:
             if path:
@@ -44,23 +51,36 @@ class Sockets:
         return bound
 
     def connect(self, kind: int, address: str, options: Options) -> Socket:
-        connected = self._open(kind, address, {zmq.RECONNECT_IVL: _RECONNECT_MS, **options})
+        """Whoever waits on the socket must call `check_admitted` now and then."""
+        keys = _client_options(self._credentials)
+        connected = self._open(kind, address, {zmq.RECONNECT_IVL: _RECONNECT_MS, **options, **keys})
+        self._handshakes.append(Handshakes(connected, address, keyed=bool(keys)))
         try:
             connected.connect(address.replace("tcp://*:", "tcp://127.0.0.1:"))
         except zmq.ZMQError as error:
+            self._handshakes.pop().close()
             connected.close()
             raise NoiiError(f"cannot connect to {address}: {_cause(error)}") from None
         return connected
+
+    def check_admitted(self) -> None:
+        """Raise `AccessRefused` if a server has turned away one of the sockets that connect."""
+        for handshakes in self._handshakes:
+            handshakes.check()
 
     def close(self, linger_ms: int = 0) -> None:
         """Close every socket, giving what is queued so long to leave."""
         while self._paths:
             with suppress(OSError):
                 os.unlink(self._paths.pop())
-        self._context.destroy(linger_ms)
+        while self._handshakes:
+            self._handshakes.pop().close()
+        while self._opened:
+            self._opened.pop().close(linger_ms)
+        self._context.term()  # the gate's thread closes its own socket
 
     def _open(self, kind: int, address: str, options: Options) -> Socket:
-        opened = self._context.socket(kind)
+        self._opened.append(opened := self._context.socket(kind))
         for option, value in {zmq.LINGER: 0, zmq.IPV6: "://[" in address, **options}.items():
             opened.set(option, value)
         return opened
@@ -73,6 +93,28 @@ def waiting(source: Socket, most: int) -> Iterator[list[bytes]]:
             yield source.recv_multipart(zmq.NOBLOCK)
         except zmq.Again:
             return
+
+
+def _server_options(access: Access | None) -> Options:
+    """With the domain enforced, a connection that the gate cannot answer for is refused."""
+    if access is None:
+        return {}
+    return {
+        zmq.CURVE_SERVER: 1,
+        zmq.CURVE_SECRETKEY: access.own.secret.encode(),
+        zmq.ZAP_DOMAIN: b"noii",
+        zmq.ZAP_ENFORCE_DOMAIN: 1,
+    }
+
+
+def _client_options(credentials: Credentials | None) -> Options:
+    if credentials is None:
+        return {}
+    return {
+        zmq.CURVE_SERVERKEY: credentials.server.encode(),
+        zmq.CURVE_PUBLICKEY: credentials.own.public.encode(),
+        zmq.CURVE_SECRETKEY: credentials.own.secret.encode(),
+    }
 
 
 def _check_free(path: str) -> None:

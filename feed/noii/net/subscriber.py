@@ -7,6 +7,7 @@ import weakref
 from collections.abc import AsyncIterator, Callable, Iterator
 from typing import Self
 
+from noii.net.access.keys import read_credentials
 from noii.net.addresses import DEFAULT_ADDRESS
 from noii.net.errors import MessagesLost
 from noii.net.subscribing.receiver import Receiver
@@ -16,6 +17,7 @@ from noii_codecs.binaryfile import Block, index_frames
 from noii_codecs.decoding import arrays
 from noii_codecs.decoding.selection import Names, Selection
 from noii_codecs.errors import InputError
+from noii_codecs.files import FilePath
 from noii_codecs.layouts import SYSTEM
 from noii_codecs.messages import Message, decode_block
 from noii_codecs.records import Rows
@@ -33,7 +35,8 @@ class Subscriber(Messages):
     `start` is `"beginning"`, a sequence, `"latest"` (each symbol's latest message, then on from there) or
     `"now"`. `timeout` is the seconds of silence that raise `PublisherSilent`; left out, the wait for a
     publisher has no end, and one that has been heard gets 30. A gap that cannot be repaired raises
-    `MessagesLost` at its place in the stream, or is passed to `on_gap`.
+    `MessagesLost` at its place in the stream, or is passed to `on_gap`. `key` and `server_key` are the files
+    of our secret key and the publisher's public one; a publisher that turns us away raises `AccessRefused`.
     """
 
     def __init__(
@@ -45,6 +48,8 @@ class Subscriber(Messages):
         start: Start = "beginning",
         timeout: float | None = None,
         on_gap: Callable[[MessagesLost], object] | None = None,
+        key: FilePath | None = None,
+        server_key: FilePath | None = None,
     ) -> None:
         if start not in ("beginning", "latest", "now") and not (
             isinstance(start, int) and 0 < start < 1 << 63
@@ -64,7 +69,7 @@ class Subscriber(Messages):
         self._unread: Iterator[Message] = iter(())
         self._finished = False
         timeout_ns = None if timeout is None else math.ceil(min(timeout * SECOND, 1 << 62))
-        self._receiver = Receiver(address, start, timeout_ns)
+        self._receiver = Receiver(address, start, timeout_ns, read_credentials(key, server_key))
         self._release = weakref.finalize(self, self._receiver.close)
 
     def __enter__(self) -> Self:

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from noii_codecs.errors import InputError, NoiiError
+from noii_tools import keyoptions
 
 if TYPE_CHECKING:
     from noii.net.errors import MessagesLost
@@ -83,6 +84,8 @@ def decode(
     timeout: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="Live: give up on a publisher silent for so long.")
     ] = None,
+    key: keyoptions.Key = None,
+    server_key: keyoptions.ServerKey = None,
 ) -> None:
     """Print the indicators and crosses of a file or a live feed."""
     from noii.reading import read
@@ -98,13 +101,15 @@ def decode(
     if form in (Format.MSGPACK, Format.PARQUET) and output == "-" and sys.stdout.isatty():
         raise typer.BadParameter(f"{form} is not for a terminal: give -o FILE, or a pipe")
     live = "://" in source
-    if not live and (start is not None or timeout is not None):
-        raise typer.BadParameter("--start and --timeout are for a live address, not for a file")
+    if not live and any(each is not None for each in (start, timeout, key, server_key)):
+        raise typer.BadParameter("--start, --timeout and keys are for a live address, not for a file")
 
     gaps: list[MessagesLost] = []
     endings: list[BaseException] = []
     with (
-        _subscribe(source, symbols, types, start, timeout, gaps)
+        _subscribe(
+            source, start, gaps, symbols=symbols, types=types, timeout=timeout, key=key, server_key=server_key
+        )
         if live
         else nullcontext(read(source, symbols=symbols, types=types)) as messages,
         open_output(output, ["/dev/stdin" if source == "-" else source]) as file,
@@ -118,14 +123,7 @@ def decode(
         raise NoiiError(f"the output is incomplete: gaps took {lost:,} of the feed's messages")
 
 
-def _subscribe(
-    address: str,
-    symbols: list[str] | None,
-    types: list[str] | None,
-    start: str | None,
-    timeout: float | None,
-    gaps: list["MessagesLost"],
-) -> "Subscriber":
+def _subscribe(address: str, start: str | None, gaps: list["MessagesLost"], **options: Any) -> "Subscriber":
     """A gap that cannot be repaired is told at once, and the messages after it are still wanted."""
     from noii.net.subscriber import Subscriber
 
@@ -134,7 +132,7 @@ def _subscribe(
         gaps.append(gap)
 
     place: Any = int(start) if start and start.isdecimal() else start or "beginning"
-    return Subscriber(address, symbols=symbols, types=types, start=place, timeout=timeout, on_gap=tell)
+    return Subscriber(address, start=place, on_gap=tell, **options)
 
 
 def _until_the_end(

@@ -26,11 +26,16 @@ def publish(
     wait_for: Annotated[Text, option("N", "Publish nothing until so many subscribers have joined.")] = None,
     record: Annotated[Text, option("FILE", "Also write the feed to a BinaryFILE.")] = None,
     linger: Annotated[Text, option("SECONDS", "At the end, wait so long for requests; 2 by default.")] = None,
+    key: Annotated[Text, option("FILE", "The publisher's secret key. All sockets then require keys.")] = None,
+    allow: Annotated[Text, option("PATH", "The public keys that may connect: a file or a folder.")] = None,
+    operators: Annotated[Text, option("PATH", "The public keys that may also send market events.")] = None,
+    metrics: Annotated[Text, option("[HOST:]PORT", "Serve Prometheus metrics; loopback by default.")] = None,
 ) -> None:
     """Keep the book and publish its indicators on the timer."""
     settings = options.settings_from(
         config, orders=orders, rules=rules, itch=itch, reports=reports, date=date, close=close,
         crosses=crosses, bind=bind, speed=speed, start=start, wait_for=wait_for, record=record, linger=linger,
+        key=key, allow=allow, operators=operators, metrics=metrics,
     )  # fmt: skip
     from noii_tools.running.publishing import publish_session
 

@@ -4,13 +4,15 @@ import gc
 import logging
 import math
 from contextlib import ExitStack
+from functools import partial
 
-from noii.net.publishing.clock import MILLISECOND
+from noii.net.access.gate import read_access
+from noii.net.metrics import Metrics, serving
 from noii.net.publishing.publisher import Publisher
-from noii.net.publishing.timer import Tick, Timer
+from noii.net.publishing.timer import Timer
 from noii_codecs.units import SECOND, format_clock, parse_time
 from noii_tools.running.outputs import open_outputs
-from noii_tools.running.sessions import load_session, log_summary
+from noii_tools.running.sessions import load_session, log_summary, order_counts
 from noii_tools.running.settings import Settings
 from noii_tools.running.signals import deferred_signals, exit_by, unwind_on_sigterm
 
@@ -21,27 +23,15 @@ HURRIED_LINGER_NS = SECOND // 2  # after a signal or a failure
 HURRIED_LIMIT_NS = 3 * SECOND
 
 
-class _Punctuality:
-    def __init__(self) -> None:
-        self.ticks = self.latest_ns = self.longest_ns = 0
-
-    def note(self, tick: Tick) -> None:
-        self.ticks += 1
-        self.latest_ns = max(self.latest_ns, tick.woke_ns - tick.scheduled_ns)
-        self.longest_ns = max(self.longest_ns, tick.done_ns - tick.woke_ns)
-
-    def __str__(self) -> str:
-        late, long = self.latest_ns / MILLISECOND, self.longest_ns / MILLISECOND
-        return f"{self.ticks:,} ticks, at worst {late:,.1f} ms late and {long:,.1f} ms long"
-
-
 def publish_session(settings: Settings) -> None:
     day = settings.day()
     start_ns = parse_time(settings.start) if settings.start else day.first_indicator_ns - LEAD_NS
     linger_ns = round(settings.linger * SECOND)
-    punctuality = _Punctuality()
+    access = read_access(settings.key, settings.allow, settings.operators)
     unwind_on_sigterm()
-    with Publisher(settings.bind) as publisher, ExitStack() as ending:
+    with Publisher(settings.bind, access=access) as publisher, ExitStack() as ending:
+        metrics = Metrics(publisher)
+        ending.enter_context(serving(metrics, settings.metrics))
         complete = False
 
         def end() -> None:
@@ -55,6 +45,7 @@ def publish_session(settings: Settings) -> None:
 
         with open_outputs(settings, publisher) as outputs:
             session = load_session(settings, day, outputs)
+            metrics.tally = partial(order_counts, session)
             signals = ending.enter_context(deferred_signals())
             publisher.start()
             ending.callback(end)  # once the files are whole, and whatever happens
@@ -69,14 +60,14 @@ def publish_session(settings: Settings) -> None:
                 settings.speed,
                 stopped=lambda: bool(signals),
                 chore=outputs.write_some_reports,
-                on_tick=punctuality.note,
+                on_tick=metrics.note_tick,
             )
             timer.skip_to(start_ns)
             outputs.appear()
             gc.freeze()  # a full collection of all that numba has loaded would take longer than a sweep
             complete = timer.play(start_ns)
         log_summary(session)
-        log.info("%s messages published; %s", f"{outputs.count:,}", punctuality)
+        log.info("%s messages published; %s", f"{outputs.count:,}", metrics)
         if not complete:
             log.warning("stopped at %s, before the end of the session", format_clock(session.now_ns))
             exit_by(signals[0])

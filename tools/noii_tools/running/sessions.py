@@ -2,11 +2,14 @@
 
 import logging
 
+from noii.book.market import REASONS
 from noii.output import Sink
 from noii.rules.day import Day
+from noii.rules.reasons import Reason
 from noii.session import Session
 from noii_codecs.errors import InputError
 from noii_codecs.orders import OrderFile
+from noii_codecs.reports import Outcome
 from noii_tools.running.settings import Settings
 
 log = logging.getLogger("noii")
@@ -21,6 +24,13 @@ def load_session(settings: Settings, day: Day, sink: Sink) -> Session:
     if orders and orders.date and day.date and orders.date != day.date:
         log.warning("warning: the events are dated %s, and run as if on %s", orders.date, day.date)
     return Session(day, sink, orders=orders, itch=settings.itch, reporting=settings.reports is not None)
+
+
+def order_counts(session: Session) -> tuple[int, dict[str, int]]:
+    """The orders accepted so far, and the rejections by reason. Any thread may ask."""
+    tally = session.market.array("tally").reshape(len(Outcome), REASONS)
+    rejected = enumerate(tally[Outcome.REJECTED].tolist())
+    return int(tally[Outcome.ACCEPTED].sum()), {Reason(why).name.lower(): n for why, n in rejected if n}
 
 
 def log_summary(session: Session) -> None:

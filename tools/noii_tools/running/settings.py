@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from noii.net.addresses import DEFAULT_ADDRESS, IPC, addresses_of
+from noii.net.metrics import host_and_port
 from noii.rules.day import Day, plan_day
 from noii.rules.loader import DEFAULT_RULES, rulebook_names
 from noii.rules.settings import check_keys, read_toml
@@ -37,10 +38,15 @@ class Settings:
     start: str | None = None
     wait_for: int = 0
     linger: float = 2.0
+    key: str | None = None
+    allow: str | None = None
+    operators: str | None = None
+    metrics: str | None = None
 
     @property
     def inputs(self) -> list[str | None]:
-        return [self.config, self.orders, self.itch, None if self.rules in rulebook_names() else self.rules]
+        rules = None if self.rules in rulebook_names() else self.rules
+        return [self.config, self.orders, self.itch, rules, self.key, self.allow, self.operators]
 
     def day(self) -> Day:
         return plan_day(self.rules, self.date, self.close, self.crosses, self.rulebook)
@@ -61,7 +67,7 @@ def read_config(path: str) -> dict[str, Any]:
         except InputError as error:
             raise InputError(f"{path}: {key}: {error}") from None
     folder = Path(path).parent
-    for key in values.keys() & {"orders", "itch", "reports", "record", "rules"}:
+    for key in values.keys() & {"orders", "itch", "reports", "record", "rules", "key", "allow", "operators"}:
         if values[key] not in (rulebook_names() if key == "rules" else ["-"]):
             values[key] = str(folder / Path(values[key]).expanduser())
     try:
@@ -113,6 +119,12 @@ def _address(value: Any) -> str:
     return addresses_of(_text(f"an address such as {DEFAULT_ADDRESS} or {IPC}PATH")(value)).feed
 
 
+def _port(value: Any) -> str:
+    place = _text("a port such as 9100, or HOST:PORT", int)(value)
+    host_and_port(place)
+    return place
+
+
 def _table(value: Any) -> dict[str, Any]:
     if not isinstance(value, dict):
         raise unexpected("tables such as [rulebook.close]; the key that names a rulebook is 'rules'", value)
@@ -140,4 +152,8 @@ READERS: dict[str, Callable[[Any], Any]] = {
     "start": _time,
     "wait_for": _count,
     "linger": _number(f"seconds, from 0 to {MAX_LINGER_SECONDS}", 0, MAX_LINGER_SECONDS),
+    "key": _path,
+    "allow": _path,
+    "operators": _path,
+    "metrics": _port,
 }

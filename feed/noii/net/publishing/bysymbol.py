@@ -9,6 +9,7 @@ import numpy as np
 import zmq
 from numpy.typing import NDArray
 
+from noii.net.access.limits import Refusals
 from noii.net.protocol import NEWSWIRE_TOPIC
 from noii.net.publishing.latest import LOCATES, Latest
 from noii.net.sockets import Sockets
@@ -26,6 +27,7 @@ class BySymbol:
     def __init__(self, sockets: Sockets, address: str, latest: Latest) -> None:
         options = {zmq.XPUB_MANUAL: 1, zmq.SNDHWM: MAX_QUEUED_MESSAGES, zmq.RCVHWM: 0}
         self.socket = sockets.bind(zmq.XPUB, address, options)
+        self.refusals = Refusals()
         self._latest = latest
         self._prefixes: Counter[bytes] = Counter()
         self._peers: dict[int, int] = {}  # when each connection last subscribed, by its descriptor

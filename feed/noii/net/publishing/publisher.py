@@ -11,6 +11,7 @@ from typing import Any, Self
 
 import zmq
 
+from noii.net.access.gate import Access
 from noii.net.addresses import addresses_of
 from noii.net.publishing.bysymbol import BySymbol
 from noii.net.publishing.clock import MILLISECOND, Clock
@@ -32,13 +33,19 @@ _LAST_WORDS_MS = 500  # for what is still queued when the sockets close
 class Publisher:
     """Binds at once, and says nothing until `start`. It takes framed ITCH from any source."""
 
-    def __init__(self, address: str, session: bytes | None = None, clock: Clock | None = None) -> None:
+    def __init__(
+        self,
+        address: str,
+        session: bytes | None = None,
+        clock: Clock | None = None,
+        access: Access | None = None,
+    ) -> None:
         self.addresses = addresses_of(address)
         self.clock = clock or Clock()
         self.sending_ns = 0  # spent in `messages`, in all
         session = session or secrets.token_hex(SESSION_LENGTH // 2).upper().encode()
         with ExitStack() as stack:
-            sockets = Sockets()
+            self.sockets = sockets = Sockets(access)
             stack.callback(sockets.close, _LAST_WORDS_MS)
             self.stream = Stream(sockets, self.addresses.feed, session, self.clock.now_ns())
             stack.callback(self.stream.spool.close)
@@ -63,6 +70,15 @@ class Publisher:
     def subscribers(self) -> int:
         """Of the feed and of the by-symbol socket."""
         return self.stream.subscribers + self._by_symbol.subscribers(self.clock.now_ns())
+
+    @property
+    def refusals(self) -> dict[str, int]:
+        gate = self.sockets.gate
+        return {
+            "key": gate.refusals.count if gate else 0,
+            "request": self.recovery.refusals.count,
+            "subscription": self._by_symbol.refusals.count,
+        }
 
     def start(self) -> None:
         """Begin the heartbeats, and answer requests."""
@@ -137,7 +153,7 @@ class Publisher:
                 self.stream.tend(self.clock.now_ns())
                 self._follow()
                 self._by_symbol.take_subscriptions(self.clock.now_ns())
-                self.recovery.serve()
+                self.recovery.serve(self.clock.now_ns())
         except Exception as error:  # the timer's thread raises it
             self._failure = error
 

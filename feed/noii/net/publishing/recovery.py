@@ -2,6 +2,7 @@
 
 import zmq
 
+from noii.net.access.limits import Refusals
 from noii.net.protocol import LATEST, REFUSED
 from noii.net.publishing.latest import Latest
 from noii.net.publishing.stream import Stream
@@ -21,20 +22,20 @@ class Recovery:
         self._latest = latest
         self._snapshot = (0, b"")  # the last one built, and the sequence that follows it
         self.retransmitted = 0  # messages
-        self.refused = 0  # requests
+        self.refusals = Refusals()
 
-    def serve(self) -> None:
+    def serve(self, now_ns: int) -> None:
         """Answer what is waiting. The envelope runs to an empty frame, or is just the client's identity."""
         for frames in waiting(self.socket, _REQUESTS_A_TURN):
             body = frames.index(b"") + 1 if b"" in frames[:-1] else 1
-            self.socket.send_multipart([*frames[:body], *self.answer(frames[body:])])
+            self.socket.send_multipart([*frames[:body], *self.answer(frames[body:], now_ns)])
 
-    def answer(self, request: list[bytes]) -> list[bytes]:
+    def answer(self, request: list[bytes], now_ns: int) -> list[bytes]:
         if request == [LATEST]:
             return [LATEST, self._latest_packet()]
         if len(request) == 1 and len(request[0]) == mold.HEADER.size:
             return [self._retransmission(*mold.HEADER.unpack(request[0]))]
-        self.refused += 1
+        self.refusals.note(now_ns, "a malformed recovery request")
         return [REFUSED, _EXPECTED]
 
     def _retransmission(self, session: bytes, sequence: int, count: int) -> bytes:

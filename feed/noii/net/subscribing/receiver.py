@@ -6,6 +6,7 @@ from contextlib import suppress
 
 import zmq
 
+from noii.net.access.keys import Credentials
 from noii.net.addresses import addresses_of
 from noii.net.protocol import LATEST
 from noii.net.sockets import Sockets, waiting
@@ -21,11 +22,13 @@ _TURN_MS = 25
 
 
 class Receiver:
-    def __init__(self, address: str, start: Start, timeout_ns: int | None) -> None:
+    def __init__(
+        self, address: str, start: Start, timeout_ns: int | None, credentials: Credentials | None
+    ) -> None:
         addresses = addresses_of(address)
         self.repair = Repair(start, timeout_ns, time.monotonic_ns())
         self.backlog = Backlog()
-        self._sockets = Sockets()
+        self._sockets = Sockets(credentials=credentials)
         limits = {zmq.MAXMSGSIZE: MAX_FRAME_BYTES, zmq.RCVHWM: MAX_QUEUED_PACKETS}
         try:
             self._feed = self._sockets.connect(zmq.SUB, addresses.feed, {**limits, zmq.SUBSCRIBE: b""})
@@ -51,6 +54,8 @@ class Receiver:
         taken = 0
         try:
             while not self.repair.done and not self._closing:
+                if not taken:
+                    self._sockets.check_admitted()
                 self._ask(swamped=taken >= _PACKETS_A_TURN)
                 taken = 0
                 for source, _ in poller.poll(_TURN_MS):

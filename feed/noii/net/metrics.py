@@ -1,0 +1,124 @@
+"""What an operator watches. Counting is plain arithmetic; prometheus-client is loaded only to serve it."""
+
+import errno
+import re
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from itertools import accumulate
+from typing import TYPE_CHECKING, Any
+
+from noii.net.publishing.timer import Tick
+from noii_codecs.errors import InputError, NoiiError
+from noii_codecs.units import SECOND
+
+if TYPE_CHECKING:
+    from noii.net.publishing.publisher import Publisher
+
+_BOUNDS_NS = [step * 10**power for power in range(4, 10) for step in (1, 2, 5)]  # 10 µs to 5 s
+_PLACE = re.compile(r"(?:([\w.*-]+|\[[\w:.%]+\]):)?([0-9]{1,5})", re.ASCII)
+
+Tally = Callable[[], tuple[int, Mapping[str, int]]]
+
+
+class Durations:
+    def __init__(self) -> None:
+        self.counts = [0] * (len(_BOUNDS_NS) + 1)
+        self.total_ns = self.longest_ns = 0
+
+    def note(self, duration_ns: int) -> None:
+        self.counts[bisect_left(_BOUNDS_NS, duration_ns)] += 1
+        self.total_ns += max(duration_ns, 0)
+        self.longest_ns = max(self.longest_ns, duration_ns)
+
+    def buckets(self) -> list[tuple[str, float]]:
+        bounds = [*(f"{bound / SECOND:g}" for bound in _BOUNDS_NS), "+Inf"]
+        return list(zip(bounds, accumulate(self.counts), strict=True))
+
+
+class Metrics:
+    """`tally` gives the engine's accepted orders, and its rejections by reason, from files and clients."""
+
+    def __init__(self, publisher: "Publisher") -> None:
+        self.lateness, self.sweeps = Durations(), Durations()
+        self.tally: Tally = lambda: (0, {})
+        self.live_events = 0  # received from clients
+        self.refusals: Counter[str] = Counter()  # by reason: clients' events that never reached the engine
+        self._publisher = publisher
+        self._market_ns = 0
+
+    def __str__(self) -> str:
+        late, long = (each.longest_ns * 1000 / SECOND for each in (self.lateness, self.sweeps))
+        return f"{sum(self.sweeps.counts):,} ticks, at worst {late:,.1f} ms late and {long:,.1f} ms long"
+
+    def note_tick(self, tick: Tick) -> None:
+        self.lateness.note(tick.woke_ns - tick.scheduled_ns)
+        self.sweeps.note(tick.done_ns - tick.woke_ns)
+        self._market_ns = tick.time_ns
+
+    def collect(self) -> Iterator[Any]:
+        from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily
+
+        for name, purpose, durations in (
+            ("tick_lateness", "From a tick's scheduled moment to its start", self.lateness),
+            ("sweep", "From a tick's start until its messages are sent", self.sweeps),
+        ):
+            yield HistogramMetricFamily(
+                f"noii_{name}_seconds", purpose, durations.buckets(), durations.total_ns / SECOND
+            )
+        publisher, (accepted, rejected) = self._publisher, self.tally()
+        for name, purpose, count in (
+            ("messages", "Messages published", publisher.stream.spool.next_sequence - 1),
+            ("orders", "Orders accepted, from files and clients", accepted),
+            ("live_events", "Order events received from clients", self.live_events),
+            ("retransmissions", "Messages sent again on request", publisher.recovery.retransmitted),
+        ):
+            yield CounterMetricFamily(f"noii_{name}", purpose, count)
+        rejections = Counter(rejected) + Counter(dict(self.refusals))
+        for name, purpose, label, counts in (
+            ("rejections", "Order events rejected", "reason", rejections),
+            ("refusals", "Connections, requests and subscriptions refused", "what", publisher.refusals),
+        ):
+            family = CounterMetricFamily(f"noii_{name}", purpose, labels=[label])
+            for value, count in counts.items():
+                family.add_metric([value], count)
+            yield family
+        yield GaugeMetricFamily("noii_subscribers", "Subscribers connected", publisher.subscribers)
+        yield GaugeMetricFamily(
+            "noii_market_time_seconds", "The last tick's time, since midnight", self._market_ns / SECOND
+        )
+
+
+def host_and_port(place: str) -> tuple[str, int]:
+    match = _PLACE.fullmatch(place)
+    if not match or not 0 < int(match[2]) < 1 << 16:
+        raise InputError(f"expected a port such as 9100, or HOST:PORT; got {place!r}")
+    host = (match[1] or "127.0.0.1").strip("[]")
+    return {"*": "0.0.0.0", "localhost": "127.0.0.1"}.get(host, host), int(match[2])
+
+
+@contextmanager
+def serving(metrics: Metrics, place: str | None) -> Iterator[None]:
+    """Serve them over HTTP, if a place is given."""
+    if place is None:
+        yield
+        return
+    from prometheus_client import CollectorRegistry, ProcessCollector, start_http_server
+
+    registry = CollectorRegistry()
+    registry.register(metrics)
+    ProcessCollector(registry=registry)
+    host, port = host_and_port(place)
+    try:
+        server, _ = start_http_server(port, host, registry)
+    except (OSError, UnicodeError) as error:
+        cause = getattr(error, "strerror", None) or "that is not a host's name"
+        if getattr(error, "errno", None) == errno.EADDRINUSE:
+            cause = "the address is already in use"
+        raise NoiiError(f"cannot serve metrics on {host}:{port}: {cause}") from None
+    try:
+        yield
+    finally:
+        server.shutdown()
+        server.server_close()
