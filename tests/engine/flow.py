@@ -5,6 +5,7 @@ from tests.reference.units import (
     MINUTE,
     SECOND,
     TOP_PRICE,
+    clamp,
     clock,
     dollars,
     round_down,
@@ -52,6 +53,7 @@ class Flow:
         self.cutoffs = sorted({getattr(self.rules, name) for name in TIMES})
         self.now_ns = getattr(self.rules, start) - rng.choice((1, MINUTE, 6 * MINUTE, 12 * MINUTE))
         self.ids = 0
+        self.rungs = rng.choice((1, 3, 3, 40))
 
     def event(self, symbol, **fields):
         return {"time": clock(self.now_ns), "symbol": symbol, **fields}
@@ -68,7 +70,7 @@ class Flow:
             centre = round_down(
                 centre * self.rng.choice((50, 80, 89, 90, 94, 95, 105, 106, 110, 120, 150)) // 100
             )
-        price = self.rng.choice(ladder(min(max(centre, 1), TOP_PRICE)))
+        price = self.rng.choice(ladder(clamp(centre), self.rungs))
         if self.chance(2):
             price = self.rng.choice((1, TOP_PRICE, TOP_PRICE + 100, price + 1, price + 50))
         return price + 50 if half_cents and 10_000 <= price < TOP_PRICE and self.chance(30) else price
@@ -91,7 +93,9 @@ class Flow:
             "shares": self.shares(),
             "flags": " ".join(flags + ["reject"] * self.chance(15)),
         }
-        if kind == "reserve":
+        if self.chance(3):
+            fields["flags"] += " " + self.rng.choice(("hidden", "ioc", "on_close", "market_hours", "pegged"))
+        if kind == "reserve" or self.chance(3):
             fields["display"] = max(fields["shares"] // self.rng.choice((2, 3, 5)), 1)
         if kind not in ("moc", "emoc", "moo", "market"):
             fields["price"] = dollars(self.price(book.symbol, "hidden" in flags))
@@ -114,6 +118,7 @@ class Flow:
         if not orders:
             return self.event(book.symbol, action="cancel", id="unknown")
         order = self.rng.choice(orders[-3:] if self.chance(30) else orders)
+        book = self.book() if self.chance(3) else book
         fields = {
             "id": order.id,
             "flags": " ".join(["error"] * self.chance(70) + ["reject"] * self.chance(15)),
@@ -124,6 +129,8 @@ class Flow:
             fields["shares"] = self.shares()
         if order.price and self.chance(40):
             fields["price"] = dollars(self.price(book.symbol, order.hidden))
+        if self.chance(10):
+            fields["display"] = self.rng.choice(SIZES)
         if self.chance(25):
             fields["side"] = self.rng.choice((order.marked, "buy", "sell", "short", "short_exempt"))
         return self.event(book.symbol, action="modify", **fields)
@@ -144,7 +151,7 @@ class Flow:
         centre = self.centres[book.symbol]
         up = self.rng.choice((True, False))
         band = self.rng.choice(ladder(centre, 1))
-        other = min(max(round_down(band * (90 if up else 110) // 100), 1), TOP_PRICE)
+        other = clamp(round_down(band * (90 if up else 110) // 100))
         lower, upper = (min(other, tick_below(band)), band) if up else (band, max(other, tick_above(band)))
         if upper > TOP_PRICE:
             return self.sale()
@@ -187,7 +194,7 @@ class Flow:
     def shock(self):
         """A large order far through the market."""
         book, side = self.book(), self.rng.choice((1, -1))
-        price = min(max(round_down(self.centres[book.symbol] * (100 + side * 30) // 100), 1), TOP_PRICE)
+        price = clamp(round_down(self.centres[book.symbol] * (100 + side * 30) // 100))
         self.ids += 1
         fields = {"id": str(self.ids), "side": "buy" if side == 1 else "sell", "shares": 200_000}
         if book.halt and self.chance(50):

@@ -39,13 +39,14 @@ def check_buys_equal_sells(pair, orders):
 
 
 def check_limits(pair, orders):
-    """A report shows the price after any repricing, so continuous trades are held to the price as entered."""
-    limits = {}
+    """The reported limit binds, but Post-Only and `on_close` orders also trade at the price as entered."""
+    reported = {}
     for _, _, event, id, _, price in pair.reports:
         if event in ("accepted", "modified"):
-            limits[id] = price
-        elif event == "filled" and limits[id]:
-            assert orders[id].side * (limits[id] - price) >= 0, f"order {id} filled beyond its limit"
-        elif event == "executed":
-            within = (orders[id].side * (limit - price) >= 0 for limit in orders[id].limits)
-            assert any(within), f"order {id} traded beyond its limit"
+            reported[id] = price
+        elif event in ("executed", "filled") and reported[id]:
+            order = orders[id]
+            limits = (
+                order.limits if order.type == "post_only" or "on_close" in order.flags else [reported[id]]
+            )
+            assert any(order.side * (limit - price) >= 0 for limit in limits), f"order {id} passed its limit"

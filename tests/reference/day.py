@@ -110,9 +110,7 @@ class Day:
     def finish(self):
         while not all(book.closed for book in self.books.values()):
             self.advance(self.agenda[0][0])
-        for _, _, _, job, book, _ in sorted(self.agenda):
-            if job is crosses.secondary_close:
-                job(self, book)
+        self.advance(max(self.now_ns, self.rules.close + 1))  # for the secondary close
 
     def foresee(self, book, cross):
         if cross not in book.indicators:

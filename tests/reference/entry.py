@@ -140,8 +140,9 @@ def modify(day, book, event):
         price = capped(day, book, order, price, event.flags)
     falls = shares < order.shares and order.type in (*CONTINUOUS, "market")
     marked_anew = shares == order.shares and marked != order.marked
-    keeps_priority = price == order.price and (falls or marked_anew)
-    order.marked, order.shares, order.price = marked, shares, price
+    display = event.display if event.display and (order.type == "limit" or order.joins) else order.display
+    keeps_priority = (price, display) == (order.price, order.display) and (falls or marked_anew)
+    order.marked, order.shares, order.price, order.display = marked, shares, price, display
     order.limits += [event.price] if event.price else []
     if keeps_priority:
         day.seen["priority kept"] += 1

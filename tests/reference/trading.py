@@ -80,7 +80,7 @@ def execute(day, book, auction, cross):
         order.matched -= matched
         order.shares -= shares - matched
         order.shown = max(0, order.shown - shares)
-        if order.type in CONTINUOUS and not order.shown:
+        if order.type in CONTINUOUS and not order.shown and not order.hidden:
             show(day, order)
     if auction.volume:
         day.seen["cross moved to a locked order"] += auction.moved
