@@ -1,7 +1,9 @@
 """Where two rules meet and each alone would give a different answer."""
 
+import pytest
+
 from tests.engine.compare import Setup, run
-from tests.reference.units import units
+from tests.reference.units import at, units
 
 
 def day(rules, *rows):
@@ -44,3 +46,23 @@ def test_a_contingency_does_not_let_a_crossed_book_trade_again():
     )
     assert reports == [("rejected", "io", 0, 0)]
     assert [message["state"] for message in messages if message["type"] == "H"] == ["P"]
+
+
+def test_the_older_luld_close_waits_for_market_orders_that_have_no_price():
+    _, messages = day(
+        "2018",
+        "15:40:00 id=b side=buy type=moc shares=100",
+        "15:53:00 action=pause flags=limit_up lower=9 upper=11",
+    )
+    assert [(m["time"], m["shares"]) for m in messages if m["type"] == "Q"] == [(at("17:00"), 0)]
+
+
+@pytest.mark.xfail(strict=True, reason="the halt's timer ends the schedule before the secondary close")
+def test_a_halt_indicator_just_after_the_close_does_not_displace_the_secondary_close():
+    reports, _ = day(
+        "2021",
+        "15:00:00 action=trade price=10 shares=100",
+        "15:02:00 action=contingency",
+        "15:59:00.000000001 action=halt",
+    )
+    assert reports == [("close", "", 0, units("10"))]

@@ -109,6 +109,8 @@ def _indicate_luld(market: Market, symbol: Symbol, indication: Indication) -> No
     indication.paired, indication.imbalance = near.volume, near.imbalance
     if not market.luld.benchmarks:
         indication.near = indication.far = indication.reference
+        for side in range(2):  # even where there is no price at all
+            indication.market_unfilled |= firm(unpriced(market, side), side, True) > near.volume
 
 
 @kernel
