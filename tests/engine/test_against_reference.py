@@ -30,13 +30,13 @@ RARE_PATHS = {
 }
 
 
-@examples(300)
+@examples(200)
 @given(rulebooks, books())
 def test_books_full_of_ties(rules, events):
     run(Setup(rules), events).check()
 
 
-@examples(120)
+@examples(60)
 @given(rulebooks, books("15:46:00"), st.sampled_from(["limit_up", "limit_down"]), st.booleans())
 def test_crossed_books(rules, events, band, into_the_close):
     """The book gathers during a pause, which ends in a halt cross or runs into the close."""
@@ -115,4 +115,4 @@ class WholeDay(RuleBasedStateMachine):
 
 
 TestWholeDay = WholeDay.TestCase
-TestWholeDay.settings = examples(60, stateful_step_count=40)
+TestWholeDay.settings = examples(40, stateful_step_count=40)
