@@ -87,13 +87,8 @@ def test_the_spool_gives_any_range():
         expected = messages[sequence - 1 :][:count]
         while len(frame(expected)) > room:
             expected.pop()
-        offset, block = spool.read(sequence, count, room)
-        assert (
-            block.frames()
-            == block.data.tobytes()
-            == frame(expected)
-            == spool.read_at(offset, len(block.data))
-        )
+        block = spool.read(sequence, count, room)
+        assert block.frames() == block.data.tobytes() == frame(expected)
     spool.close()
 
 
@@ -145,7 +140,7 @@ def test_a_topic_gets_its_latest_value_and_then_only_its_own(publisher, connect)
     first = subscribe(connect, publisher.addresses.symbols, b"AA      ")
     assert first.recv() == b"AA      " + sweep(1)[0]
     second = subscribe(connect, publisher.addresses.symbols, b"AA      ")
-    assert second.recv() == b"AA      " + sweep(1)[0]
+    assert second.recv() == first.recv() == b"AA      " + sweep(1)[0]
     send(publisher, sweep(2) + sweep(3))
     for each in first, second:
         assert [each.recv()[8:], each.recv()[8:]] == [sweep(2)[0], sweep(3)[0]]

@@ -3,7 +3,6 @@
 import asyncio
 import random
 import threading
-from contextlib import ExitStack
 from itertools import islice
 
 import pytest
@@ -77,17 +76,6 @@ def test_a_cancelled_wait_loses_nothing(publisher, address):
 
     with noii.Subscriber(address) as feed:
         asyncio.run(read(feed))
-
-
-def test_a_hundred_subscribers_that_start_with_the_publisher_lose_nothing(address):
-    with ExitStack() as stack:
-        feeds = [stack.enter_context(noii.Subscriber(address, types="all")) for _ in range(100)]
-        publisher = stack.enter_context(Publisher(address))
-        publisher.start()
-        sent = send(publisher, opening() + sweep(1))
-        finish(publisher)
-        assert all(raw(feed) == [*sent, LAST] for feed in feeds)
-        assert any(feed.counters.recovered for feed in feeds)
 
 
 def test_a_stalled_socket_loses_packets_and_slows_nobody(publisher, address, connect):

@@ -19,6 +19,7 @@ Socket = zmq.Socket[bytes]
 Options = Mapping[zmq.SocketOption, int | bytes]
 
 MAX_INBOUND_BYTES = 1024  # a peer that sends a bound socket a longer frame is disconnected
+FEED_THREAD, _OTHER_THREAD = 1, 2  # of libzmq, as masks: no reply is ever sent ahead of a sweep
 _BACKLOG = 1024
 _RECONNECT_MS = 50
 
@@ -28,15 +29,17 @@ class Sockets:
 
     def __init__(self, access: Access | None = None, credentials: Credentials | None = None) -> None:
         self.access, self._credentials = access, credentials
-        self._context = zmq.Context()
+        self._context = zmq.Context(io_threads=2)
         self.gate = Gate(self._context, access) if access else None
         self._opened: list[Socket] = []
         self._handshakes: list[Handshakes] = []
         self._paths: list[str] = []
 
     def bind(self, kind: int, address: str, options: Options) -> Socket:
-        limits = {zmq.MAXMSGSIZE: MAX_INBOUND_BYTES, zmq.BACKLOG: _BACKLOG}
+        limits = {zmq.MAXMSGSIZE: MAX_INBOUND_BYTES, zmq.BACKLOG: _BACKLOG, zmq.AFFINITY: _OTHER_THREAD}
         bound = self._open(kind, address, {**limits, **options, **_server_options(self.access)})
+        if self.gate:
+            self.gate.watch(bound)
         path = address.removeprefix(IPC) if address.startswith(IPC) else ""
         try:
             if path:

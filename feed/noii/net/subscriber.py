@@ -5,13 +5,14 @@ import logging
 import math
 import weakref
 from collections.abc import AsyncIterator, Callable, Iterator
+from itertools import chain
 from typing import Self
 
 from noii.net.access.keys import read_credentials
 from noii.net.addresses import DEFAULT_ADDRESS
 from noii.net.errors import MessagesLost
 from noii.net.subscribing.receiver import Receiver
-from noii.net.subscribing.repair import Counters, Start
+from noii.net.subscribing.repair import MAX_SEQUENCE, Counters, Start
 from noii.reading import Messages
 from noii_codecs.binaryfile import Block, index_frames
 from noii_codecs.decoding import arrays
@@ -19,7 +20,7 @@ from noii_codecs.decoding.selection import Names, Selection
 from noii_codecs.errors import InputError
 from noii_codecs.files import FilePath
 from noii_codecs.layouts import SYSTEM
-from noii_codecs.messages import Message, decode_block
+from noii_codecs.messages import Message, iter_block
 from noii_codecs.records import Rows
 from noii_codecs.units import SECOND
 
@@ -52,7 +53,7 @@ class Subscriber(Messages):
         server_key: FilePath | None = None,
     ) -> None:
         if start not in ("beginning", "latest", "now") and not (
-            isinstance(start, int) and 0 < start < 1 << 63
+            isinstance(start, int) and 0 < start < MAX_SEQUENCE
         ):
             raise InputError(f"the start is {start!r}; expected beginning, latest, now, or a sequence from 1")
         if timeout is not None and not timeout > 0:
@@ -101,10 +102,13 @@ class Subscriber(Messages):
 
     def __iter__(self) -> Iterator[Message]:
         """A loop that is left can be taken up again, with nothing skipped."""
-        yield from self._unread
+        return chain.from_iterable(self._message_runs())
+
+    def _message_runs(self) -> Iterator[Iterator[Message]]:
+        yield self._unread
         for block in self.blocks():
-            self._unread = iter(decode_block(block))
-            yield from self._unread
+            self._unread = iter_block(block)
+            yield self._unread
 
     def __next__(self) -> Message:
         return next(iter(self))
@@ -113,7 +117,7 @@ class Subscriber(Messages):
         for message in self._unread:
             yield message
         async for block in self._ablocks():
-            self._unread = iter(decode_block(block))
+            self._unread = iter_block(block)
             for message in self._unread:
                 yield message
 

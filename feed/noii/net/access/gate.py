@@ -2,18 +2,19 @@
 
 import threading
 import time
-from contextlib import suppress
 from typing import NamedTuple
 
 import zmq
 from zmq.utils import z85
 
+from noii.net.access.handshakes import monitor
 from noii.net.access.keys import KeyPair, read_key_pair, read_public_keys
 from noii.net.access.limits import Refusals
 from noii_codecs.errors import InputError
 from noii_codecs.files import FilePath
 
 _ZAP_ADDRESS = "inproc://zeromq.zap.01"
+_TURN_SECONDS = 0.5  # how soon a newly watched socket is noticed
 
 
 class Sender(NamedTuple):
@@ -56,18 +57,37 @@ class Gate:
         self.refusals = Refusals()
         self._admitted = access.allowed | access.operators
         self._socket = context.socket(zmq.REP)
-        self._socket.linger = 0
+        self._monitors: list[zmq.Socket[bytes]] = []
         self._socket.bind(_ZAP_ADDRESS)
         threading.Thread(target=self._serve, name="noii-gate", daemon=True).start()
 
+    def watch(self, guarded: "zmq.Socket[bytes]") -> None:
+        """Log also those who fail before they can show a key."""
+        self._monitors.append(monitor(guarded, zmq.EVENT_HANDSHAKE_FAILED_PROTOCOL))
+
     def _serve(self) -> None:
-        with self._socket as asked, suppress(zmq.ContextTerminated):
+        try:
             while True:
-                version, request, _, peer, _, mechanism, *proof = asked.recv_multipart()
-                key = z85.encode(proof[0]) if mechanism == b"CURVE" else b""
-                if key.decode() in self._admitted:
-                    asked.send_multipart([version, request, b"200", b"OK", key, b""])
-                    continue
-                asked.send_multipart([version, request, b"400", b"not on the allow-list", b"", b""])
-                who = f"the key {key.decode()} from {peer.decode(errors='replace')!a}"
-                self.refusals.note(time.monotonic_ns(), f"{who}: it is not on the allow-list")
+                sources = [self._socket, *self._monitors]
+                for source in zmq.select(sources, [], [], _TURN_SECONDS)[0]:
+                    frames = source.recv_multipart()
+                    if source is self._socket:
+                        self._answer(frames)
+                    else:
+                        who = f"a client of {frames[1].decode(errors='replace')}"
+                        self.refusals.note(time.monotonic_ns(), f"{who}: no key, or the wrong server key")
+        except zmq.ContextTerminated:
+            pass
+        finally:
+            for source in self._socket, *self._monitors:
+                source.close(0)
+
+    def _answer(self, question: list[bytes]) -> None:
+        version, request, _, peer, _, mechanism, *proof = question
+        key = z85.encode(proof[0]) if mechanism == b"CURVE" else b""
+        if key.decode() in self._admitted:
+            self._socket.send_multipart([version, request, b"200", b"OK", key, b""])
+            return
+        self._socket.send_multipart([version, request, b"400", b"not on the allow-list", b"", b""])
+        who = f"the key {key.decode()} from {peer.decode(errors='replace')!a}"
+        self.refusals.note(time.monotonic_ns(), f"{who}: it is not on the allow-list")

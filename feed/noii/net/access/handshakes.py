@@ -1,5 +1,6 @@
 """The client's side. libzmq would try a server that refuses it for ever, and say nothing."""
 
+import itertools
 import logging
 import sys
 
@@ -16,6 +17,16 @@ _EVENTS = (
     | zmq.EVENT_HANDSHAKE_FAILED_PROTOCOL
     | zmq.EVENT_HANDSHAKE_FAILED_NO_DETAIL
 )
+_monitors = itertools.count()
+
+
+def monitor(watched: "zmq.Socket[bytes]", events: int) -> "zmq.Socket[bytes]":
+    """A socket that receives these events of another."""
+    watched.monitor(place := f"inproc://monitor-{next(_monitors)}", events)
+    reports: zmq.Socket[bytes] = watched.context.socket(zmq.PAIR)
+    reports.rcvhwm = 0  # a full queue would block libzmq's own thread
+    reports.connect(place)
+    return reports
 
 
 class Handshakes:
@@ -25,11 +36,7 @@ class Handshakes:
         self._watched, self._address, self._keyed = watched, address, keyed
         self._succeeded = False
         self._hang_ups = 0
-        place = f"inproc://handshakes-{id(self)}"
-        watched.monitor(place, _EVENTS)
-        self._events = watched.context.socket(zmq.PAIR)
-        self._events.rcvhwm = 0  # a full queue would block libzmq's own thread
-        self._events.connect(place)
+        self._events = monitor(watched, _EVENTS)
 
     def check(self) -> None:
         """Raise `AccessRefused` if the server will not have us. It does not wait."""

@@ -28,6 +28,9 @@ class Allowance:
             del self._paid_ns[next(iter(self._paid_ns))]
         return granted
 
+    def forget(self, client: Hashable) -> None:
+        self._paid_ns.pop(client, None)
+
 
 class Refusals:
     """Counts them all, and logs one in each interval."""

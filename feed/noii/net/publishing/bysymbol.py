@@ -1,7 +1,7 @@
 """The by-symbol socket: a frame a message, and only for the topics that somebody has subscribed to."""
 
-from collections import Counter
-from contextlib import suppress
+from collections import Counter, deque
+from itertools import islice
 from typing import Any
 
 import msgpack
@@ -9,107 +9,131 @@ import numpy as np
 import zmq
 from numpy.typing import NDArray
 
-from noii.net.access.limits import Refusals
+from noii.net.access.limits import Allowance
 from noii.net.protocol import NEWSWIRE_TOPIC
+from noii.net.publishing import outbox
 from noii.net.publishing.latest import LOCATES, Latest
+from noii.net.publishing.subscriptions import Subscriptions
 from noii.net.sockets import Sockets
-from noii_codecs.binaryfile import PREFIX_SIZE, Block
+from noii_codecs.binaryfile import Block
 from noii_codecs.symbols import SYMBOL_LENGTH
 from noii_codecs.units import SECOND
 
-MAX_QUEUED_MESSAGES = 250_000  # for one subscriber: about twenty sweeps of a whole market
 MAX_TOPICS = 200_000  # different ones, over all subscribers
+SUBSCRIPTION_RATE, SUBSCRIPTION_BURST = 20_000, 200_000  # for one connection
+VALUE_RATE, VALUE_BURST = 50_000, 1_000_000  # the latest values that its subscriptions may match
+BURST_MESSAGES = 50_000  # so far behind the feed, the socket is in a burst until it has caught up
 SETTLING_NS = SECOND // 4  # a subscriber is counted once it has sent no subscription for so long
 _SUBSCRIPTIONS_A_TURN = 256
+_VALUES_A_TURN = 512
 
 
 class BySymbol:
+    """libzmq matches topics to subscribers, so what is sent for one goes to all who have its topic."""
+
     def __init__(self, sockets: Sockets, address: str, latest: Latest) -> None:
-        options = {zmq.XPUB_MANUAL: 1, zmq.SNDHWM: MAX_QUEUED_MESSAGES, zmq.RCVHWM: 0}
+        options = {zmq.XPUB_VERBOSE: 1, zmq.SNDHWM: outbox.MAX_QUEUED_MESSAGES}
         self.socket = sockets.bind(zmq.XPUB, address, options)
-        self.refusals = Refusals()
+        self.subscriptions = Subscriptions(self.socket, Allowance(SUBSCRIPTION_RATE, SUBSCRIPTION_BURST))
+        self.outbox = outbox.Outbox(self.socket)
         self._latest = latest
-        self._prefixes: Counter[bytes] = Counter()
-        self._peers: dict[int, int] = {}  # when each connection last subscribed, by its descriptor
-        self._wanted = np.zeros(LOCATES, np.bool_)
-        self._wanted_for: int | None = None  # how many symbols there were when it was worked out
+        self._values = Allowance(VALUE_RATE, VALUE_BURST)
+        self._prefixes: dict[bytes, int | None] = {}  # and the connection that brought each
+        self._brought: Counter[int | None] = Counter()
+        self._peers: dict[int, int] = {}  # when each connection last subscribed
+        self._wanted = np.zeros(LOCATES, np.int64)  # how many of the topics match each symbol
+        self._wanted_for = 0  # how many symbols there were when that was counted
+        self._owed: dict[int, None] = {}  # the locates whose latest values are still to send
+        self._snapshots: deque[tuple[int, list[dict[str, Any]]]] = deque()  # each before a sequence
         self._newswire: dict[Any, bytes] = {}  # the last snapshot of each symbol
+        self._newswire_owed = self._in_burst = False
+
+    @property
+    def ready(self) -> bool:
+        """Is there something to send, and room for it?"""
+        return self._unsent and self.outbox.blocked_ns is None
+
+    def busy(self, now_ns: int) -> bool:
+        """Is there something to send, or may a subscriber still be reading?"""
+        return self._unsent or (bool(self._prefixes) and now_ns < self.outbox.read_by_ns)
 
     def subscribers(self, now_ns: int) -> int:
         """Connections that have subscribed. ZeroMQ does not say whose subscriptions lapse, until all have."""
         return sum(now_ns - since_ns >= SETTLING_NS for since_ns in list(self._peers.values()))
 
-    def take_subscriptions(self, now_ns: int) -> None:
-        for _ in range(_SUBSCRIPTIONS_A_TURN):
-            try:
-                frame = self.socket.recv(zmq.NOBLOCK, copy=False)
-            except zmq.Again:
-                return
-            change, prefix = frame.bytes[:1], frame.bytes[1:]
-            if change == b"\1" and (prefix in self._prefixes or len(self._prefixes) < MAX_TOPICS):
-                self._subscribe(prefix)
-                with suppress(zmq.ZMQError):
-                    self._peers[int(frame.get(zmq.SRCFD))] = now_ns
-            elif change == b"\0":
-                self._unsubscribe(prefix)
+    def add_snapshots(self, sequence: int, snapshots: list[dict[str, Any]]) -> None:
+        """They will go out before the message with that sequence. Any thread may call this."""
+        self._snapshots.append((sequence, snapshots))
 
-    def send_messages(self, block: Block, locates: NDArray[np.int64]) -> None:
-        if not self._prefixes:
-            return
-        wanted = self._wanted_locates()[locates]
-        data, topics, send = block.data.tobytes(), self._latest.topics, self.socket.send
-        columns = (column[wanted].tolist() for column in (locates, block.starts, block.lengths()))
-        for locate, start, length in zip(*columns, strict=True):
-            send(topics[locate] + data[start : start + length])
+    def serve(self, now_ns: int) -> None:
+        """Take subscriptions, and bring the latest values and the socket a step nearer to the feed."""
+        self._take_subscriptions(now_ns)
+        self._in_burst = self._unsent and (self._in_burst or self._latest.lag >= BURST_MESSAGES)
+        if not self.outbox:
+            self._add_values()
+            if self._latest.lag:
+                self._add_messages(*self._latest.step())
+            self._add_newswire()
+        self.outbox.send_some(now_ns, patient=self._in_burst)
 
-    def send_snapshots(self, snapshots: list[dict[str, Any]]) -> None:
-        for snapshot in snapshots:
-            self._newswire[snapshot.get("symbol")] = frame = NEWSWIRE_TOPIC + msgpack.packb(snapshot)
-            self.socket.send(frame)
+    @property
+    def _unsent(self) -> bool:
+        return any((self._latest.lag, self._snapshots, self.outbox, self._owed, self._newswire_owed))
 
-    def _subscribe(self, prefix: bytes) -> None:
-        """Send the latest values. libzmq can keep the first from other subscribers, but not the rest."""
-        self.socket.set(zmq.SUBSCRIBE, prefix)
-        self._prefixes[prefix] += 1
-        self._wanted_for = None
-        values = [value for value in self._latest_values(prefix[:SYMBOL_LENGTH]) if value.startswith(prefix)]
-        with suppress(zmq.ZMQError):
-            self.socket.set(zmq.XPUB_MANUAL_LAST_VALUE, 1)
-        for value in values:
-            self.socket.send(value)
-        self.socket.set(zmq.XPUB_MANUAL, 1)
-
-    def _unsubscribe(self, prefix: bytes) -> None:
-        self.socket.set(zmq.UNSUBSCRIBE, prefix)
-        self._prefixes[prefix] -= 1
-        if self._prefixes[prefix] <= 0:
-            del self._prefixes[prefix]
-            self._wanted_for = None
+    def _take_subscriptions(self, now_ns: int) -> None:
+        """Only a topic's last change in a turn is worked on, so that repeating one costs us nothing."""
+        changes = self.subscriptions.take(now_ns, _SUBSCRIPTIONS_A_TURN)
+        for subscribed, prefix, peer in {change.topic: change for change in changes}.values():
+            locates = self._latest.matching(prefix)
+            if subscribed != (prefix in self._prefixes):  # libzmq tells only of the last to cancel a topic
+                self._wanted[locates] += 1 if subscribed else -1
+                owner = self._prefixes.setdefault(prefix, peer) if subscribed else self._prefixes.pop(prefix)
+                self._brought[owner] += 1 if subscribed else -1
+            if subscribed and peer is not None:
+                self._owe_values(prefix, locates, peer, now_ns)
+        self._peers |= {peer: now_ns for subscribed, _, peer in changes if subscribed and peer is not None}
         if not self._prefixes:
             self._peers.clear()
+        if len(self._prefixes) > MAX_TOPICS and (greediest := self._brought.most_common(1)[0][0]) is not None:
+            self.subscriptions.hang_up(greediest, now_ns, "it has the most of too many topics")
 
-    def _latest_values(self, prefix: bytes) -> list[bytes]:
-        latest = self._latest
-        values = [
-            latest.topics[locate] + latest.frames([locate])[0][PREFIX_SIZE:]
-            for locate in self._matching(prefix)
-        ]
-        return [*values, *self._newswire.values()] if NEWSWIRE_TOPIC.startswith(prefix) else values
+    def _owe_values(self, prefix: bytes, locates: list[int], peer: int, now_ns: int) -> None:
+        newswire = NEWSWIRE_TOPIC.startswith(prefix[:SYMBOL_LENGTH])
+        if self._values.spend(peer, now_ns, len(locates) + newswire * len(self._newswire)):
+            self._owed.update(dict.fromkeys(locates))
+            self._newswire_owed |= newswire
+        else:
+            self.subscriptions.hang_up(peer, now_ns, "it asks for latest values too fast")
 
-    def _matching(self, prefix: bytes) -> list[int]:
-        locates = self._latest.locates
-        if len(prefix) == SYMBOL_LENGTH:
-            return [locates[prefix]] if prefix in locates else []
-        return [locate for topic, locate in locates.items() if topic.startswith(prefix)]
+    def _add_values(self) -> None:
+        for locate in list(islice(self._owed, _VALUES_A_TURN)):
+            del self._owed[locate]
+            self.outbox.add([self._latest.topics[locate] + self._latest.message(locate)])
 
-    def _wanted_locates(self) -> NDArray[np.bool_]:
+    def _add_messages(self, block: Block, locates: NDArray[np.int64]) -> None:
         if self._wanted_for != len(self._latest.topics):
-            self._wanted_for = len(self._latest.topics)
-            prefixes = {prefix[:SYMBOL_LENGTH] for prefix in self._prefixes}
-            self._wanted[:] = False
-            for length in {len(prefix) for prefix in prefixes}:
-                found = [
-                    locate for locate, topic in self._latest.topics.items() if topic[:length] in prefixes
-                ]
-                self._wanted[found] = True
-        return self._wanted
+            self._count_wanted()
+        wanted = self._wanted[locates] > 0
+        data, topics = block.data.tobytes(), self._latest.topics
+        columns = [
+            column[wanted].tolist() for column in (locates, block.starts, block.starts + block.lengths())
+        ]
+        self.outbox.add(topics[locate] + data[start:end] for locate, start, end in zip(*columns, strict=True))
+        if self._owed:  # a newer message does as well
+            for locate in columns[0]:
+                self._owed.pop(locate, None)
+
+    def _add_newswire(self) -> None:
+        if self._newswire_owed:
+            self.outbox.add(self._newswire.values())
+            self._newswire_owed = False
+        while self._snapshots and self._snapshots[0][0] <= self._latest.next_sequence:
+            for snapshot in self._snapshots[0][1]:
+                self._newswire[snapshot.get("symbol")] = frame = NEWSWIRE_TOPIC + msgpack.packb(snapshot)
+                self.outbox.add([frame])
+            self._snapshots.popleft()
+
+    def _count_wanted(self) -> None:
+        self._wanted_for = len(self._latest.topics)
+        locates = [locate for prefix in self._prefixes for locate in self._latest.matching(prefix)]
+        self._wanted = np.bincount(np.array(locates, np.int64), minlength=LOCATES)

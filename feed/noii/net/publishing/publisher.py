@@ -4,7 +4,6 @@ import logging
 import secrets
 import socket
 import threading
-from collections import deque
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from typing import Any, Self
@@ -55,7 +54,6 @@ class Publisher:
             self._bell, self._bell_pull = map(stack.enter_context, socket.socketpair())
             self._resources = stack.pop_all()
         self._bell_pull.setblocking(False)
-        self._snapshots: deque[tuple[int, list[dict[str, Any]]]] = deque()  # each before a sequence
         self._server = threading.Thread(target=self._serve, name="noii-server", daemon=True)
         self._closing = False
         self._failure: Exception | None = None
@@ -77,7 +75,8 @@ class Publisher:
         return {
             "key": gate.refusals.count if gate else 0,
             "request": self.recovery.refusals.count,
-            "subscription": self._by_symbol.refusals.count,
+            "subscription": sum(each.subscriptions.refusals.count for each in (self.stream, self._by_symbol)),
+            "overflow": self._by_symbol.outbox.overflows.count,
         }
 
     def start(self) -> None:
@@ -99,7 +98,7 @@ class Publisher:
         self._ring()
 
     def snapshots(self, snapshots: list[dict[str, Any]]) -> None:
-        self._snapshots.append((self.stream.spool.next_sequence, snapshots))
+        self._by_symbol.add_snapshots(self.stream.spool.next_sequence, snapshots)
         self._ring()
 
     def end(self, linger_ns: int, stopped: Callable[[], bool], limit_ns: int = MAX_LINGER_NS) -> None:
@@ -112,7 +111,7 @@ class Publisher:
         retransmitted = self.recovery.retransmitted
         while not stopped():
             now_ns = self.clock.now_ns()
-            if self.recovery.retransmitted != retransmitted or self._latest.behind or self._snapshots:
+            if self.recovery.retransmitted != retransmitted or self._by_symbol.busy(now_ns):
                 busy_ns, retransmitted = now_ns, self.recovery.retransmitted
             if now_ns - busy_ns >= linger_ns * (2 if self.stream.subscribers else 1):
                 return
@@ -147,19 +146,12 @@ class Publisher:
             poller.register(source, zmq.POLLIN)
         try:
             while not self._closing:
-                ready = dict(poller.poll(0 if self._latest.behind else _TURN_MS))
+                more = self._by_symbol.ready or self.stream.subscriptions.waiting
+                ready = dict(poller.poll(0 if more else _TURN_MS))
                 if self._bell.fileno() in ready:
                     self._bell.recv(4096)
                 self.stream.tend(self.clock.now_ns())
-                self._follow()
-                self._by_symbol.take_subscriptions(self.clock.now_ns())
+                self._by_symbol.serve(self.clock.now_ns())
                 self.recovery.serve(self.clock.now_ns())
         except Exception as error:  # the timer's thread raises it
             self._failure = error
-
-    def _follow(self) -> None:
-        """Bring the latest values and the by-symbol socket a step nearer to the feed."""
-        if self._latest.behind:
-            self._by_symbol.send_messages(*self._latest.step())
-        while self._snapshots and self._snapshots[0][0] <= self._latest.next_sequence:
-            self._by_symbol.send_snapshots(self._snapshots.popleft()[1])

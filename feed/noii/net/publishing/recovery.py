@@ -2,7 +2,7 @@
 
 import zmq
 
-from noii.net.access.limits import Refusals
+from noii.net.access.limits import Allowance, Refusals
 from noii.net.protocol import LATEST, REFUSED
 from noii.net.publishing.latest import Latest
 from noii.net.publishing.stream import Stream
@@ -11,8 +11,13 @@ from noii_codecs import mold
 
 REPLY_BYTES = 256_000
 MAX_QUEUED_REPLIES = 256  # for one client; past it, that client's replies are dropped
+MAX_ENVELOPE_FRAMES = 16  # each relay adds one
+REQUEST_RATE, REQUEST_BURST = 20_000, 50_000  # for one client
+SMALL_REQUEST, LARGE_COST = 500, 10  # a request for more messages, or for the latest, counts as ten
+RELAY_SHARES = 4  # a connection may ask as much as so many clients
 _REQUESTS_A_TURN = 16
-_EXPECTED = b"expected one frame: a 20-byte MoldUDP64 header, or 'latest'"
+_TOO_FAST = "too many requests; ask again in a moment"
+_EXPECTED = "expected one frame: a 20-byte MoldUDP64 header, or 'latest'"
 
 
 class Recovery:
@@ -20,23 +25,38 @@ class Recovery:
         self.socket = sockets.bind(zmq.ROUTER, address, {zmq.SNDHWM: MAX_QUEUED_REPLIES})
         self._stream = stream
         self._latest = latest
+        self._clients = Allowance(REQUEST_RATE, REQUEST_BURST)
+        self._connections = Allowance(REQUEST_RATE * RELAY_SHARES, REQUEST_BURST * RELAY_SHARES)
         self._snapshot = (0, b"")  # the last one built, and the sequence that follows it
         self.retransmitted = 0  # messages
         self.refusals = Refusals()
 
     def serve(self, now_ns: int) -> None:
-        """Answer what is waiting. The envelope runs to an empty frame, or is just the client's identity."""
+        """Answer what is waiting. The envelope runs to an empty frame, or else up to the last frame."""
         for frames in waiting(self.socket, _REQUESTS_A_TURN):
-            body = frames.index(b"") + 1 if b"" in frames[:-1] else 1
-            self.socket.send_multipart([*frames[:body], *self.answer(frames[body:], now_ns)])
+            body = frames.index(b"") + 1 if b"" in frames[:-1] else len(frames) - 1
+            if body > MAX_ENVELOPE_FRAMES:
+                body = 1
+            envelope = frames[:body]
+            self.socket.send_multipart([*envelope, *self.answer(envelope, frames[body:], now_ns)], copy=False)
 
-    def answer(self, request: list[bytes], now_ns: int) -> list[bytes]:
-        if request == [LATEST]:
-            return [LATEST, self._latest_packet()]
-        if len(request) == 1 and len(request[0]) == mold.HEADER.size:
-            return [self._retransmission(*mold.HEADER.unpack(request[0]))]
-        self.refusals.note(now_ns, "a malformed recovery request")
-        return [REFUSED, _EXPECTED]
+    def answer(self, envelope: list[bytes], request: list[bytes], now_ns: int) -> list[bytes]:
+        """A relay's clients differ in their envelopes. Those can be made up, so it has a limit of its own."""
+        ranged = len(request) == 1 and len(request[0]) == mold.HEADER.size
+        if not ranged and request != [LATEST]:
+            return self._refuse(_EXPECTED, now_ns)
+        wanted = mold.HEADER.unpack(request[0]) if ranged else None
+        cost = 1 if wanted and wanted[2] <= SMALL_REQUEST else LARGE_COST
+        if not (
+            self._clients.spend(hash(tuple(envelope)), now_ns, cost)
+            and self._connections.spend(envelope[0], now_ns, cost)
+        ):
+            return self._refuse(_TOO_FAST, now_ns)
+        return [self._retransmission(*wanted)] if wanted else [LATEST, self._latest_packet()]
+
+    def _refuse(self, why: str, now_ns: int) -> list[bytes]:
+        self.refusals.note(now_ns, f"a recovery request: {why}")
+        return [REFUSED, why.encode()]
 
     def _retransmission(self, session: bytes, sequence: int, count: int) -> bytes:
         """Where there is nothing to send, the reply tells the session and how far it has got."""
@@ -53,7 +73,7 @@ class Recovery:
         """Its sequence is where the feed goes on from: the messages are current to the one before."""
         latest = self._latest
         if self._snapshot[0] != latest.current_to + 1:
-            frames = latest.frames(latest.topics)[-mold.MAX_COUNT :]
-            header = mold.header(self._stream.session, latest.current_to + 1, len(frames))
-            self._snapshot = latest.current_to + 1, header + b"".join(frames)
+            count, frames = latest.frames(mold.MAX_COUNT)
+            header = mold.header(self._stream.session, latest.current_to + 1, count)
+            self._snapshot = latest.current_to + 1, header + frames
         return self._snapshot[1]

@@ -35,23 +35,22 @@ class Spool:
         self._offsets.append(self._offsets[-1] + len(frames))
         self._sequences.append(self._sequences[-1] + count)  # last: this shows the run to readers
 
-    def read(self, sequence: int, count: int, max_bytes: int) -> tuple[int, Block]:
-        """Up to `count` messages from `sequence`, as many as fit, and the file offset of the first."""
+    def read(self, sequence: int, count: int, max_bytes: int) -> Block:
+        """Up to `count` messages from `sequence`, as many as fit."""
         runs = len(self._sequences) - 1
         first = bisect_right(self._sequences, sequence, hi=runs + 1) - 1
         if not 0 <= first < runs:
-            return 0, index_frames(b"")
+            return index_frames(b"")
         by_count = bisect_right(self._sequences, sequence + count - 1, hi=runs)
         by_size = bisect_right(self._offsets, self._offsets[first + 1] + max_bytes, hi=runs)
         offset = self._offsets[first]
-        block = index_frames(self.read_at(offset, self._offsets[min(by_count, by_size)] - offset))
+        block = index_frames(
+            os.pread(self._file.fileno(), self._offsets[min(by_count, by_size)] - offset, offset)
+        )
         edges = np.append(block.starts - PREFIX_SIZE, len(block.data))[sequence - self._sequences[first] :]
         begin = int(edges[0])
         count = min(count, int(np.searchsorted(edges, begin + max_bytes, "right")) - 1)
-        return offset + begin, Block(block.data[begin : edges[count]], edges[:count] - begin + PREFIX_SIZE)
-
-    def read_at(self, offset: int, length: int) -> bytes:
-        return os.pread(self._file.fileno(), length, offset)
+        return Block(block.data[begin : edges[count]], edges[:count] - begin + PREFIX_SIZE)
 
     def close(self) -> None:
         self._file.raw.close()  # a flush could only fail again where an append has

@@ -4,23 +4,27 @@ import threading
 
 import zmq
 
+from noii.net.access.limits import Allowance
 from noii.net.protocol import HEARTBEAT_NS
 from noii.net.publishing.spool import Spool
-from noii.net.sockets import Sockets, waiting
+from noii.net.publishing.subscriptions import Subscriptions
+from noii.net.sockets import FEED_THREAD, Sockets
 from noii_codecs import mold
 from noii_codecs.binaryfile import Block
 
 PACKET_BYTES = 65_000
 MAX_QUEUED_PACKETS = 1000  # for one subscriber; past it, that one misses packets and nobody waits
-_SUBSCRIPTIONS_A_TURN = 1000
+SUBSCRIPTION_RATE, SUBSCRIPTION_BURST = 1000, 10_000  # for one connection, which may be a relay
+_SUBSCRIPTIONS_A_TURN = 32  # a tick may have to wait for so many
 
 
 class Stream:
     """The timer's thread publishes, and the server's thread does all the rest."""
 
     def __init__(self, sockets: Sockets, address: str, session: bytes, now_ns: int) -> None:
-        options = {zmq.XPUB_VERBOSER: 1, zmq.SNDHWM: MAX_QUEUED_PACKETS}
+        options = {zmq.XPUB_VERBOSER: 1, zmq.SNDHWM: MAX_QUEUED_PACKETS, zmq.AFFINITY: FEED_THREAD}
         self._socket = sockets.bind(zmq.XPUB, address, options)
+        self.subscriptions = Subscriptions(self._socket, Allowance(SUBSCRIPTION_RATE, SUBSCRIPTION_BURST))
         self._lock = threading.Lock()  # over the socket, and over a sweep that is sent but not yet spooled
         self._sent_ns = now_ns
         self.session = session.ljust(mold.SESSION_LENGTH)
@@ -47,8 +51,8 @@ class Stream:
     def tend(self, now_ns: int) -> None:
         """Count subscribers, and send a heartbeat if the feed has been idle."""
         with self._lock:
-            for change, *_ in waiting(self._socket, _SUBSCRIPTIONS_A_TURN):
-                self.subscribers = max(0, self.subscribers + {b"\1": 1, b"\0": -1}.get(change[:1], 0))
+            for change in self.subscriptions.take(now_ns, _SUBSCRIPTIONS_A_TURN):
+                self.subscribers = max(0, self.subscribers + (1 if change.subscribed else -1))
             if now_ns - self._sent_ns >= HEARTBEAT_NS:
                 self._beat(now_ns)
 
@@ -57,7 +61,7 @@ class Stream:
         if sequence + count > self.spool.next_sequence:
             with self._lock:
                 pass
-        return self.spool.read(sequence, count, max_bytes)[1]
+        return self.spool.read(sequence, count, max_bytes)
 
     def status(self) -> bytes:
         """A heartbeat, or the end marker once the session is over."""

@@ -8,7 +8,7 @@ import zmq
 
 from noii.net.access.keys import Credentials
 from noii.net.addresses import addresses_of
-from noii.net.protocol import LATEST
+from noii.net.protocol import LATEST, REFUSED
 from noii.net.sockets import Sockets, waiting
 from noii.net.subscribing.backlog import Backlog
 from noii.net.subscribing.repair import Repair, Start
@@ -75,6 +75,8 @@ class Receiver:
         self._pass_on()
 
     def _accept(self, frames: list[bytes], fetched: bool) -> None:
+        if fetched and frames[0] == REFUSED:  # as good as unanswered, so it is asked again
+            return
         try:
             packet = parse_packet(frames[-1])
             packet.block()  # one whose messages are not whole is as good as lost, and is fetched again

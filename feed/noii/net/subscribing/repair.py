@@ -16,6 +16,7 @@ from noii_codecs.units import SECOND
 
 Start = int | Literal["beginning", "latest", "now"]
 
+MAX_SEQUENCE = 1 << 63
 RETRY_NS = SECOND // 2
 MAX_TRIES = 10  # requests that a living publisher leaves unanswered before a gap is given up
 MAX_HELD_BYTES = 16 << 20  # of packets beyond a gap; more are dropped, and fetched in their turn
@@ -77,6 +78,8 @@ class Repair:
             if self._wants_latest:
                 return
             self.next_sequence = packet.sequence
+        if fetched and not packet.message_count and packet.sequence <= self.next_sequence and not self._ended:
+            self._tries = 0  # a restarted publisher has yet to get back to what we miss
         if packet.message_count and packet.sequence > self.next_sequence:
             self._hold(packet, fetched)
         elif packet.message_count:
@@ -132,7 +135,7 @@ class Repair:
         """Is the packet one of this session's, and still of use?"""
         if self.done:
             return False
-        if packet.sequence == 0:
+        if not 0 < packet.sequence < MAX_SEQUENCE:
             self.counters.malformed += 1
             return False
         if self.session is None:
