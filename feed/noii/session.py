@@ -154,7 +154,7 @@ class Session:
 
     def _do(self, step: Step) -> None:
         market, driver = self.market, self._driver
-        market.now_ns = step.time_ns
+        earlier_ns, market.now_ns = market.now_ns, step.time_ns
         if step.duty != Duty.WAKE:
             self._schedule.pop()
         match step.duty:
@@ -174,9 +174,11 @@ class Session:
             case Duty.SECONDARY_CLOSE:
                 market.now_ns = self.day.close_ns
                 driver.perform(Task.SECONDARY_CLOSE)
+                market.now_ns = max(market.now_ns, earlier_ns)
             case _:
                 driver.perform(_SIMPLE_DUTIES[step.duty])
-        if step.time_ns > self.day.close_ns and not market.still_open and not self._crossed:
+        closing_is_over = step >= Step(self.day.close_ns + 1, Duty.SECONDARY_CLOSE) and not market.still_open
+        if closing_is_over and not self._crossed:
             self._crossed = True
             self._schedule.end_crosses()
 

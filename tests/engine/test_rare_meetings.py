@@ -1,6 +1,5 @@
 """Where two rules meet and each alone would give a different answer."""
 
-import pytest
 
 from tests.engine.compare import Setup, run
 from tests.reference.units import at, units
@@ -57,7 +56,6 @@ def test_the_older_luld_close_waits_for_market_orders_that_have_no_price():
     assert [(m["time"], m["shares"]) for m in messages if m["type"] == "Q"] == [(at("17:00"), 0)]
 
 
-@pytest.mark.xfail(strict=True, reason="the halt's timer ends the schedule before the secondary close")
 def test_a_halt_indicator_just_after_the_close_does_not_displace_the_secondary_close():
     reports, _ = day(
         "2021",
