@@ -14,14 +14,14 @@ _TAG_MASK = 2**31 - 1
 
 @inline
 def mix(state: int, word: int) -> int:
-    """Stir a word into a running hash."""
-    mixed = (state ^ word) * _GOLDEN
-    return mixed ^ (mixed >> 32)
+    """Stir a word into a running hash, whose upper bits are the better mixed."""
+    return (state ^ word) * _GOLDEN
 
 
 @inline
 def tag_of(key: int) -> int:
-    return mix(0, key) * _GOLDEN >> 33 & _TAG_MASK
+    once = mix(0, key)
+    return mix(once, once >> 32) >> 33 & _TAG_MASK
 
 
 @inline

@@ -60,13 +60,19 @@ def start_ladder(market: Market, symbol: Symbol) -> None:
 
 
 @inline
-def locate(market: Market, symbol: Symbol, key: int) -> tuple[int, int]:
-    """The page that a key belongs on, and the row of the first level there that is not below it."""
+def page_for(market: Market, symbol: Symbol, key: int) -> int:
     page_row, pages = int(symbol.first_page), int(symbol.page_count)
     while pages > 1:
         half = pages >> 1
         page_row += half if market.pages[page_row + half].low_key <= key else 0
         pages -= half
+    return page_row
+
+
+@inline
+def locate(market: Market, symbol: Symbol, key: int) -> tuple[int, int]:
+    """The page that a key belongs on, and the row of the first level there that is not below it."""
+    page_row = page_for(market, symbol, key)
     row = int(market.pages[page_row].start)
     for other in levels_on(market.pages[page_row]):
         row += market.levels[other].key < key

@@ -8,7 +8,20 @@ from dataclasses import astuple
 from typing import Any
 
 from noii.book.hashing import insert
-from noii.book.records import CLOSE, OPEN, Level, Name, Order, Page, Ranked, Slot, Stop, Symbol
+from noii.book.records import (
+    CLOSE,
+    OPEN,
+    Alias,
+    Level,
+    Name,
+    Order,
+    Page,
+    Ranked,
+    Slot,
+    Stop,
+    Symbol,
+    Upcoming,
+)
 from noii.book.workings import Indication, Rung, Search, Survivors
 from noii.rules.day import Day
 from noii.rules.reasons import Reason
@@ -24,11 +37,15 @@ from noii_codecs.structs import Struct
 MAX_SYMBOLS = 65_535  # ITCH numbers them in two bytes
 MAX_ORDERS = 1 << 27  # resting at once
 MAX_NAMES = 1 << 29  # accepted in a session
+MAX_ID_TEXT = 1 << 31  # bytes, of all those ids together
+MAX_PRIORITIES = 4_000_000_000  # time priorities given out in a session
 MAX_SHARES = 999_999
 PAGE_LEVELS = 32
 REASONS = len(Reason)
 
 _STEP_ROWS = 8  # more orders, pages, timers or messages than one event, or one symbol's cross, can add
+_ARRIVALS = 1 << 21
+_LOOK_AHEAD = 64
 _REPORT_BATCH = 1 << 15
 _OUTPUT_BATCH = 1 << 22  # holds a sweep of the largest directory
 _OUTPUT_STEP = 64 * _STEP_ROWS
@@ -57,6 +74,7 @@ class Market(Struct):
     indications: Table[Indication]  # row 0 is for a reopening cross
     symbol_slots: Table[Slot]
     symbol_count: int
+    aliases: Table[Alias]
 
     orders: Table[Order]
     orders_used: int
@@ -75,6 +93,8 @@ class Market(Struct):
     name_text_used: int
     reference_slots: Table[Slot]
     references_used: int
+    arrivals: Table[I32]
+    arrival_count: int
 
     timers: Table[Ranked]  # of stopped symbols, by time
     timer_count: int
@@ -82,8 +102,10 @@ class Market(Struct):
     joiner_count: int
 
     sized_for: int  # the length of `orders` that the joiners, the scratch space and the reports allow for
-    ranked: Table[Ranked]  # scratch space, as are the next five
+    ranked: Table[Ranked]  # scratch space, as is the rest of this group
     fills: Table[I32]
+    filled: Table[I32]  # by order
+    upcoming: Table[Upcoming]
     rungs: Table[Rung]
     rung_count: int
     searches: Table[Search]
@@ -119,14 +141,16 @@ def new_market(day: Day, reports_all: bool) -> Market:
     }
     for name, sections in rules.items():
         market.allocate(name, len(sections))[:] = [astuple(section) for section in sections]
-    for name in "symbols", "stops", "indications":
+    for name in "symbols", "stops", "indications", "aliases":
         market.allocate(name, MAX_SYMBOLS + 1)
     market.allocate("symbol_slots", 2 * (MAX_SYMBOLS + 1))
+    market.allocate("arrivals", _ARRIVALS)
+    market.allocate("upcoming", _LOOK_AHEAD)
     market.allocate("searches", 3)
     market.allocate("survivors", 1)
     market.allocate("tally", len(Outcome) * REASONS)
     market.allocate("output", _OUTPUT_BATCH + _OUTPUT_STEP)
-    for name in *_demands(market), "name_slots", "reference_slots":
+    for name in *_demands(market), "name_slots", "reference_slots", "joiners":
         market.allocate(name, 1024)
     _rehash(market.array("name_slots"), market.array("reference_slots"))  # nothing yet: this loads the kernel
     make_room(market)
@@ -170,19 +194,25 @@ def _demands(market: Market) -> dict[str, tuple[int, int]]:
 
 def make_room(market: Market) -> None:
     """Double each table that is nearly full. The output and the reports must have been emptied."""
-    if market.orders_used > MAX_ORDERS or market.names_used > MAX_NAMES:
-        raise NoiiError(f"the book is full: it holds {MAX_ORDERS:,} orders at once and {MAX_NAMES:,} ids")
+    for what, used, limit in (
+        ("orders at once", market.orders_used, MAX_ORDERS),
+        ("ids", market.names_used, MAX_NAMES),
+        ("bytes of ids", market.name_text_used, MAX_ID_TEXT),
+        ("time priorities", market.next_priority, MAX_PRIORITIES),
+    ):
+        if used > limit:
+            raise NoiiError(f"the book is full: a session has room for {limit:,} {what}")
     for name, (used, spare) in _demands(market).items():
         if used + spare > len(market.array(name)):
-            market.allocate(name, 2 * (used + spare), keep=used)
+            market.grow(name, 2 * (used + spare))
     for name, used in ("name_slots", market.names_used), ("reference_slots", market.references_used):
         if 2 * used >= len(slots := market.array(name)):
             _rehash(slots, market.allocate(name, 2 * len(slots)))
     if market.sized_for != (orders := len(market.array("orders"))):
         market.sized_for = orders
-        market.allocate("joiners", orders, keep=market.joiner_count)
-        market.allocate("ranked", orders)
-        market.allocate("fills", orders)
+        market.grow("joiners", orders)
+        for name in "ranked", "fills", "filled":
+            market.allocate(name, orders)
         # One order can trade a share at a time, and one cross can fill and cancel every order.
         reports = _REPORT_BATCH + 2 * (MAX_SHARES + orders) + _STEP_ROWS
         market.allocate("reports", reports)

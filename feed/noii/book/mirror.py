@@ -1,15 +1,17 @@
 """The continuous book as an ITCH file tells it. Its orders only rest: the file says when they trade."""
 
+from noii.book.arrivals import arrive, is_waiting, leave
 from noii.book.directory import know_symbol
 from noii.book.hashing import insert, tag_of
 from noii.book.market import Market
 from noii.book.matching import note_execution
 from noii.book.names import find_mirrored
-from noii.book.orders import drop, enqueue, new_order, stamp
+from noii.book.orders import drop, new_order, release
 from noii.book.prices import BEYOND_ANY_PRICE, BUY, NO_PRICE, SELL
 from noii.book.records import DISPLAYED, MIRRORED, NONE
+from noii.book.wire import LOCATE
 from noii_codecs.events import OrderType
-from noii_codecs.jit import inline, kernel
+from noii_codecs.jit import inline
 from noii_codecs.layouts import ADD, CANCEL, DELETE, EXECUTE, EXECUTE_AT_PRICE, REPLACE
 from noii_codecs.machine import get
 from noii_codecs.records import Bytes
@@ -25,13 +27,15 @@ _BUY, _YES = b"BY"
 
 @inline
 def mirror_add(market: Market, data: Bytes, start: int) -> None:
-    locate = know_symbol(market, get(data, start, ADD_SYMBOL))
+    alias, name = market.aliases[get(data, start, LOCATE)], get(data, start, ADD_SYMBOL)
+    if alias.name != name:
+        alias.name, alias.locate = name, know_symbol(market, name)
     queue = DISPLAYED + (BUY if get(data, start, _ADD_SIDE) == _BUY else SELL)
     shares, price = get(data, start, _ADD_SHARES), get(data, start, _ADD_PRICE)
-    _rest(market, get(data, start, REFERENCE), locate, queue, shares, price)
+    _rest(market, get(data, start, REFERENCE), alias.locate, queue, shares, price)
 
 
-@kernel
+@inline
 def _rest(market: Market, reference: int, locate: int, queue: int, shares: int, price: int) -> None:
     fits = 0 < shares < 2**31 and NO_PRICE < price < BEYOND_ANY_PRICE
     if not fits or locate == NONE or find_mirrored(market, reference) != NONE:
@@ -47,10 +51,9 @@ def _rest(market: Market, reference: int, locate: int, queue: int, shares: int, 
     order.price = price
     order.shares = shares
     order.twin = NONE
-    stamp(market, order)
     insert(market.reference_slots, tag_of(reference), row)
     market.references_used += 1
-    enqueue(market, row)
+    arrive(market, row)
 
 
 @inline
@@ -70,7 +73,13 @@ def mirror_change(market: Market, data: Bytes, start: int, code: int) -> None:
             note_execution(market, market.symbols[locate], order.price)
         elif get(data, start, _PRINTABLE) == _YES:
             mirror_sale(market, locate, get(data, start, _EXECUTION_PRICE))
-    drop(market, row, shares)
+    if not is_waiting(market, order):
+        drop(market, row, shares)
+    elif shares < order.shares:
+        order.shares -= shares
+    else:
+        leave(market, order)
+        release(market, row)
     if code == _REPLACE:
         shares, price = get(data, start, _NEW_SHARES), get(data, start, _NEW_PRICE)
         _rest(market, get(data, start, NEW_REFERENCE), locate, queue, shares, price)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import numpy as np
 
-from noii_codecs.records import I32, I64, U8, U16, Bool, Table
+from noii_codecs.records import I32, I64, U8, U16, U32, Bool, Table
 
 NONE = 0
 """Row 0 of the tables of symbols, orders and names is unused, so that 0 can mean none."""
@@ -43,12 +43,11 @@ class Order:
     """
 
     key: I64  # its row in the table of names; if mirrored, its ITCH reference
-    priority: I64
+    priority: U32
     price: I32
     limit: I32  # as entered, before any repricing
     shares: I32  # still open
     display: I32  # of a reserve order; else 0
-    filled: I32  # while a cross is being allocated
     before: I32  # its neighbours in the queue
     after: I32
     twin: I32  # its other part
@@ -62,7 +61,7 @@ class Order:
 class Name:
     """An order's id. It outlives the order, so that it cannot be used twice."""
 
-    text_at: I64
+    text_at: U32
     order: I32  # NONE once finished
     owner: U16
     length: U8
@@ -96,6 +95,22 @@ class Ranked:
     rank: I64
     priority: I64
     row: I64
+
+
+class Alias:
+    """The symbol that an ITCH file's own locate last stood for."""
+
+    name: I64
+    locate: I32
+
+
+class Upcoming:
+    """What is guessed of an event or a message that will soon be applied."""
+
+    key: I64  # of its level
+    tag: I32
+    row: I32  # of its order
+    locate: I32
 
 
 class State(IntEnum):

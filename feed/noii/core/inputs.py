@@ -1,9 +1,11 @@
 """Applying order events and ITCH messages, merged by time."""
 
+from noii.book.arrivals import is_full, queue_arrivals
 from noii.book.directory import know_symbol
+from noii.book.lookahead import fetch_for_events
 from noii.book.market import Market, has_room, next_timer_ns
 from noii.core.events import apply_event
-from noii.core.itch import apply_message, time_of
+from noii.core.itch import apply_message, fetch_for_messages, reads_the_book, time_of
 from noii_codecs.events import Event
 from noii_codecs.jit import entry_point
 from noii_codecs.records import I64, Bytes, Table
@@ -25,22 +27,33 @@ def apply_inputs(
     Once a source is used up its next time is `after_..._ns`: NEVER if it has ended, or -1 to stop for more.
     Returns the events and messages used, and whether all that was due has been applied.
     """
-    event = message = 0
+    event = message = events_seen = messages_seen = 0
     while has_room(market):
         event_ns = events[event].time_ns if event < len(events) else after_events_ns
         message_ns = time_of(data, starts[message]) if message < len(starts) else after_messages_ns
-        next_ns = min(event_ns, message_ns)
-        if next_ns < 0:
+        if min(event_ns, message_ns) < 0:
             break
-        if max(next_ns, market.now_ns) >= min(until_ns, next_timer_ns(market)):
-            return event, message, True
-        market.now_ns = max(market.now_ns, next_ns)
-        if message_ns <= event_ns:
+        now_ns = max(market.now_ns, min(event_ns, message_ns))
+        is_due = now_ns < min(until_ns, next_timer_ns(market))
+        is_message = is_due and message_ns <= event_ns
+        if market.arrival_count and (
+            not is_message or is_full(market) or reads_the_book(data, starts[message])
+        ):
+            queue_arrivals(market)
+        elif is_message:
+            if message == messages_seen:
+                messages_seen = fetch_for_messages(market, data, starts, message)
+            market.now_ns = now_ns
             apply_message(market, data, starts[message])
             message += 1
-        else:
+        elif is_due:
+            if event == events_seen:
+                events_seen = fetch_for_events(market, events, text, event)
+            market.now_ns = now_ns
             apply_event(market, events[event], text)
             event += 1
+        else:
+            return event, message, True
     return event, message, False
 
 

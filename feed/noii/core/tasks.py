@@ -3,6 +3,7 @@
 from enum import IntEnum, auto
 
 from noii.book.heap import pop
+from noii.book.lookahead import fetch_ladder
 from noii.book.market import Market, has_room, next_timer_ns
 from noii.book.prices import NO_PRICE
 from noii.book.records import CLOSE, Contingency, State, Symbol
@@ -60,6 +61,8 @@ def perform(market: Market, task: int, done: int) -> int:
         else:
             done += 1
             if task <= Task.NOTE_LULD_PRICE:
+                if done < market.symbol_count and market.symbols[done + 1].changed:
+                    fetch_ladder(market, market.symbols[done + 1])
                 _indicate(market, market.symbols[done], task)
             else:
                 _act(market, market.symbols[done], task)

@@ -90,9 +90,9 @@ def _rank_side(market: Market, symbol: Symbol, cross: Indication, side: int) -> 
 
 @kernel
 def _allocate(market: Market, symbol: Symbol, cross: Indication) -> int:
-    """Share out the volume into each order's `filled`, list those orders in `market.fills`, and count them.
+    """Share out the volume into `market.filled`, list those orders in `market.fills`, and count them.
 
-    The caller must set `filled` back to 0.
+    The caller must set those rows of `market.filled` back to 0.
     """
     count = 0
     for side in range(2):
@@ -106,10 +106,10 @@ def _allocate(market: Market, symbol: Symbol, cross: Indication) -> int:
                 shares = min(shares, io_room)
                 io_room -= shares
             main_row = main_part(market, row)
-            if shares > 0 and market.orders[main_row].filled == 0:
+            if shares > 0 and market.filled[main_row] == 0:
                 market.fills[count] = main_row
                 count += 1
-            market.orders[main_row].filled += shares
+            market.filled[main_row] += shares
             volume -= shares
     return count
 
@@ -119,13 +119,14 @@ def price_of_partly_filled_lock(market: Market, symbol: Symbol, cross: Indicatio
     """The own price of a locked order that the cross would fill in part; else the cross's price."""
     price = cross.price
     for number in range(_allocate(market, symbol, cross)):
-        order = market.orders[market.fills[number]]
+        row = market.fills[number]
+        order = market.orders[row]
         if (
-            order.filled < order.shares
+            market.filled[row] < order.shares
             and deemed_price(market, symbol, order.queue, order.price) != order.price
         ):
             price = order.price
-        order.filled = 0
+        market.filled[row] = 0
     return price
 
 
@@ -135,7 +136,7 @@ def fill(market: Market, symbol: Symbol, cross: Indication) -> None:
     for number in range(_allocate(market, symbol, cross)):
         row = market.fills[number]
         order = market.orders[row]
-        shares, order.filled = order.filled, 0
+        shares, market.filled[row] = market.filled[row], 0
         report_order(market, Outcome.FILLED, order, shares, cross.trade_price, Reason.NONE)
         consume(market, row, shares)
     note_execution(market, symbol, cross.trade_price)
