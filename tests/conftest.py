@@ -1,5 +1,6 @@
 """Fixtures for every area: real exchange data, and the `noii` command as a real process."""
 
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -8,6 +9,16 @@ import pytest
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 NOII = str(Path(sys.executable).with_name("noii"))
+
+# Before numba is imported, and for every subprocess too: a kernel that leaves its array raises IndexError.
+os.environ["NUMBA_BOUNDSCHECK"] = "1"
+
+
+def pytest_collection_finish(session):
+    """Compile the engine before any test's clock starts."""
+    if session.items and not session.config.option.collectonly:
+        orders = Path(__file__).parents[1] / "configs/orders.csv"
+        subprocess.run([NOII, "run", orders, "-o", os.devnull], capture_output=True, check=False)
 
 
 @pytest.fixture(scope="session")

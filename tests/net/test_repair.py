@@ -61,6 +61,15 @@ def test_every_message_comes_once_through_loss_duplication_and_reordering(seed, 
     assert min(repair.counters.gaps, repair.counters.recovered, repair.counters.duplicates) > 0
 
 
+def test_a_gap_is_kept_open_while_a_restarted_publisher_gets_back_to_it():
+    repair = fed(part(1, 3), part(9, 10))
+    for step in range(4 * module.MAX_TRIES):
+        assert repair.poll(step * module.RETRY_NS) == HEADER.pack(SESSION, 4, 5)
+        repair.on_packet(parse_packet(heartbeat(SESSION, 2)), fetched=True)
+    repair.on_packet(parse_packet(part(4, 8)), fetched=True)
+    assert output(repair) == MESSAGES[:10]
+
+
 def test_only_what_is_missing_is_asked_for_and_only_once_until_a_retry():
     repair = fed(part(1, 3), part(9, 10))
     assert repair.poll(0) == HEADER.pack(SESSION, 4, 5)

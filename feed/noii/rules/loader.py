@@ -1,5 +1,6 @@
 """Loading a rulebook: following `extends`, reading each value, and holding it to the filings' limits."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import fields
 from pathlib import Path
@@ -40,7 +41,7 @@ def load_rulebook(rules: str | Path = DEFAULT_RULES, overrides: Mapping[str, Any
 def _locate(rules: object, folder: Path) -> Path:
     if str(rules) in rulebook_names():
         return _BOOKS / f"{rules}.toml"
-    if not (path := folder / str(rules)).exists():
+    if not os.path.exists(path := folder / str(rules)):
         names = ", ".join(rulebook_names())
         raise InputError(f"no rulebook {str(rules)!r}: give one of {names}, or the path of a TOML file")
     return path

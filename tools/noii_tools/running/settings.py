@@ -2,6 +2,7 @@
 
 import datetime
 import math
+import os
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -69,7 +70,7 @@ def read_config(path: str) -> dict[str, Any]:
     folder = Path(path).parent
     for key in values.keys() & {"orders", "itch", "reports", "record", "rules", "key", "allow", "operators"}:
         if values[key] not in (rulebook_names() if key == "rules" else ["-"]):
-            values[key] = str(folder / Path(values[key]).expanduser())
+            values[key] = str(folder / os.path.expanduser(values[key]))
     try:
         Settings(**values).day()
     except InputError as error:
