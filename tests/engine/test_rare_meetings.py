@@ -1,6 +1,5 @@
 """Where two rules meet and each alone would give a different answer."""
 
-
 from tests.engine.compare import Setup, run
 from tests.reference.units import at, units
 
