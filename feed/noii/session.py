@@ -177,10 +177,16 @@ class Session:
                 market.now_ns = max(market.now_ns, earlier_ns)
             case _:
                 driver.perform(_SIMPLE_DUTIES[step.duty])
-        closing_is_over = step >= Step(self.day.close_ns + 1, Duty.SECONDARY_CLOSE) and not market.still_open
-        if closing_is_over and not self._crossed:
+        if not self._crossed and self._ends_the_close(step):
             self._crossed = True
             self._schedule.end_crosses()
+
+    def _ends_the_close(self, step: Step) -> bool:
+        market, close_ns = self.market, self.day.close_ns
+        last = (
+            Step(close_ns + 1, Duty.SECONDARY_CLOSE) if market.has_secondary else Step(close_ns, Duty.CLOSE)
+        )
+        return step >= last and not market.still_open
 
     def _sweep(self, step: Step) -> None:
         self._driver.perform(Task.EOII if step.duty == Duty.EOII else Task.NOII)

@@ -61,6 +61,7 @@ class Market(Struct):
     auction_pool: int  # OPEN or CLOSE: the cross that comes next
     contingency: int  # as declared for all symbols,
     alternate_close: int  # with this price
+    has_secondary: int  # is any symbol under the secondary contingency?
     still_open: int  # symbols whose closing cross was put off
     hours: Hours
     auctions: Table[Auction]  # closing, opening

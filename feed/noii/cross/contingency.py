@@ -24,6 +24,7 @@ def declare_contingency(market: Market, locate: int, event: Event) -> Reason:
         return Reason.BAD_PRICE
     in_time = market.now_ns <= market.contingency_rules.alternate_until_ns
     price = max(event.price, NO_PRICE) if in_time and kind == Contingency.SECONDARY else NO_PRICE
+    market.has_secondary |= kind == Contingency.SECONDARY
     first, last = (1, market.symbol_count) if locate == NONE else (locate, locate)
     if locate == NONE:
         market.contingency = max(market.contingency, kind)
