@@ -1,4 +1,4 @@
-"""Single machine instructions for kernels: big-endian loads and stores, and prefetch."""
+"""Machine operations for kernels: big-endian loads and stores, prefetch, and block moves."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -75,6 +75,18 @@ def _prefetch(_typing: Any, table: Any, _index: Any) -> Any:
     return types.none(table, types.int64), generate
 
 
+def _move_rows(_typing: Any, table: Any, _to: Any, _from: Any, _count: Any) -> Any:
+    def generate(context: Any, builder: Any, _signature: Any, args: Any) -> None:
+        rows, *ends, count = args
+        with builder.if_then(builder.icmp_signed(">", count, _I64(0))):
+            for end in ends:
+                _address(context, builder, table, rows, builder.add(end, builder.sub(count, _I64(1))), 1)
+            target, source = (_address(context, builder, table, rows, end, 1) for end in ends)
+            cgutils.raw_memmove(builder, target, source, count, context.get_abi_sizeof(target.type.pointee))
+
+    return types.none(table, types.int64, types.int64, types.int64), generate
+
+
 if TYPE_CHECKING:
 
     def get(data: Bytes, start: int, span: tuple[int, int]) -> int:
@@ -86,5 +98,8 @@ if TYPE_CHECKING:
     def prefetch(table: object, index: int) -> None:
         """Start to fetch a row into the processor's cache. Any index is safe."""
 
+    def move_rows(table: object, target: int, source: int, count: int) -> None:
+        """Copy rows within a table. The two ranges may overlap."""
+
 else:
-    get, put, prefetch = intrinsic(_get), intrinsic(_put), intrinsic(_prefetch)
+    get, put, prefetch, move_rows = map(intrinsic, (_get, _put, _prefetch, _move_rows))

@@ -8,6 +8,7 @@ from noii.book.market import PAGE_LEVELS, Market
 from noii.book.prices import BUY, NO_PRICE, is_better
 from noii.book.records import MARKET, NONE, QUEUES, Level, Page, Symbol
 from noii_codecs.jit import inline, kernel
+from noii_codecs.machine import move_rows
 
 
 @inline
@@ -104,8 +105,7 @@ def open_level(market: Market, symbol: Symbol, price: int, queue: int) -> Level:
         _split(market, symbol, page_row - symbol.first_page)
         page_row, row = locate(market, symbol, key)
     page = market.pages[page_row]
-    for moved in range(page.start + page.count, row, -1):
-        market.levels[moved] = market.levels[moved - 1]
+    move_rows(market.levels, row + 1, row, page.start + page.count - row)
     page.count += 1
     level = market.levels[row]
     level.key = key
@@ -128,8 +128,7 @@ def close_level(market: Market, symbol: Symbol, page_row: int, row: int) -> None
         symbol.best[queue] = _next_best(market, page_row, row) if symbol.level_count[queue] else NO_PRICE
     page = market.pages[page_row]
     page.count -= 1
-    for moved in range(row, page.start + page.count):
-        market.levels[moved] = market.levels[moved + 1]
+    move_rows(market.levels, row, row + 1, page.start + page.count - row)
     if page.count == 0 and symbol.page_count > 1:
         _drop_page(market, symbol, page_row)
 
@@ -166,8 +165,7 @@ def _drop_page(market: Market, symbol: Symbol, page_row: int) -> None:
     market.levels[start].first = market.free_levels
     market.free_levels = start
     symbol.page_count -= 1
-    for moved in range(page_row, symbol.first_page + symbol.page_count):
-        market.pages[moved] = market.pages[moved + 1]
+    move_rows(market.pages, page_row, page_row + 1, symbol.first_page + symbol.page_count - page_row)
 
 
 @kernel
@@ -176,21 +174,18 @@ def _split(market: Market, symbol: Symbol, number: int) -> None:
     if symbol.page_count == symbol.page_room:
         _widen_index(market, symbol)
     page_row = symbol.first_page + number
-    for moved in range(symbol.first_page + symbol.page_count, page_row + 1, -1):
-        market.pages[moved] = market.pages[moved - 1]
+    move_rows(market.pages, page_row + 2, page_row + 1, symbol.page_count - number - 1)
     symbol.page_count += 1
     full, new = market.pages[page_row], market.pages[page_row + 1]
     full.count = new.count = PAGE_LEVELS // 2
     new.start = _take_page(market)
-    for moved in range(new.count):
-        market.levels[new.start + moved] = market.levels[full.start + full.count + moved]
+    move_rows(market.levels, new.start, full.start + full.count, new.count)
     new.low_key = market.levels[new.start].key
 
 
 @inline
 def _widen_index(market: Market, symbol: Symbol) -> None:
-    for moved in range(symbol.page_count):
-        market.pages[market.pages_used + moved] = market.pages[symbol.first_page + moved]
+    move_rows(market.pages, market.pages_used, symbol.first_page, symbol.page_count)
     symbol.first_page = market.pages_used
     symbol.page_room *= 2
     market.pages_used += symbol.page_room

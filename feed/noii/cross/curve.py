@@ -14,6 +14,7 @@ from noii.book.records import ASIDE, CLOSE, HIDDEN, OPEN, Symbol
 from noii.book.workings import Rung
 from noii.cross.locks import deemed_price, may_have_locks
 from noii_codecs.jit import inline, kernel
+from noii_codecs.machine import move_rows
 
 
 @inline
@@ -79,8 +80,7 @@ def _rung_at(market: Market, price: int) -> Rung:
     span = span_of(market, price)
     row = (span + 1) >> 1
     if span & 1:
-        for moved in range(market.rung_count, row, -1):
-            market.rungs[moved] = market.rungs[moved - 1]
+        move_rows(market.rungs, row + 1, row, market.rung_count - row)
         market.rung_count += 1
         _clear(market.rungs[row], price)
     return market.rungs[row]
