@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo test lint install constraints
+.PHONY: demo test lint bench install constraints
 
 demo: $(READY)
 	@$(BIN)/noii demo
@@ -16,11 +16,15 @@ lint: $(READY)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+bench: $(READY)
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --constraints constraints.txt --group peers
+	$(BIN)/python -m noii_tools.benchmarks $(ONLY)
+
 install: $(READY)
 
 # Pin the newest versions that pyproject.toml allows.
 constraints: $(BIN)/uv
-	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras --group dev \
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras --group dev --group peers \
 		--no-header --no-annotate --upgrade pyproject.toml -o constraints.txt
 
 $(BIN)/uv:
