@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from noii.net.errors import MessagesLost as MessagesLost
     from noii.net.errors import PublisherSilent as PublisherSilent
     from noii.net.errors import SessionChanged as SessionChanged
+    from noii.net.orderclient import OrderClient as OrderClient
     from noii.net.subscriber import Subscriber as Subscriber
     from noii.reading import read as read
     from noii_codecs.errors import InputError as InputError
@@ -27,6 +28,7 @@ _HOMES = {
     "Message": "noii_codecs.messages",
     "MessagesLost": "noii.net.errors",
     "NoiiError": "noii_codecs.errors",
+    "OrderClient": "noii.net.orderclient",
     "PublisherSilent": "noii.net.errors",
     "SessionChanged": "noii.net.errors",
     "Subscriber": "noii.net.subscriber",

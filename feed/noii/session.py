@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from noii.book.records import CLOSE
+from noii.book.wire import TIME
 from noii.core import digests
 from noii.core.driver import Driver
 from noii.core.sources import Source, event_source, itch_source, whole_messages
@@ -70,6 +71,14 @@ class Session:
     def next_due_ns(self) -> int | None:
         """When something is next scheduled; None once the last cross is done."""
         return None if self._crossed else self._next_step().time_ns
+
+    @property
+    def next_input_ns(self) -> int | None:
+        """The time of the files' next event or message; None once there is no more."""
+        times = self._events.rows["time_ns"][:1].tolist()
+        for start in self._itch.rows[:1].tolist():
+            times.append(int.from_bytes(self._itch.data[start + TIME[0] :][: TIME[1]].tobytes(), "big"))
+        return min(times, default=None)
 
     def advance(self, until_ns: int) -> None:
         """Apply the input stamped before `until_ns`, and do all that is scheduled up to and including it."""

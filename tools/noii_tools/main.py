@@ -16,6 +16,7 @@ COMMANDS = [
     "demo",
     "publish",
     "run",
+    "send",
     "decode",
     "explain",
     "rules",

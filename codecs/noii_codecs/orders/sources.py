@@ -17,7 +17,8 @@ _MSGPACK_STEP = 256
 
 
 class CsvRows:
-    def __init__(self, chunks: Iterator[bytes]) -> None:
+    def __init__(self, chunks: Iterator[bytes], timed: bool = True) -> None:
+        self._timed = timed
         self.cursor = Cursor(chunks)
         self.columns: list[str] = []  # their names, once the header has been read
         self._first_line = 1
@@ -29,7 +30,7 @@ class CsvRows:
     def __iter__(self) -> Iterator[object]:
         for cells in self._records():
             if not self.columns:
-                self.columns = _header(cells)
+                self.columns = _header(cells, self._timed)
             elif len(cells) > len(self.columns):
                 raise InputError(f"expected {len(self.columns)} fields as in the header, got {len(cells)}")
             else:
@@ -47,9 +48,9 @@ class CsvRows:
                 yield cells
 
 
-def _header(cells: list[str]) -> list[str]:
+def _header(cells: list[str], timed: bool) -> list[str]:
     columns = [field_named(cell) or cell for cell in cells]
-    if "time" not in columns:
+    if timed and "time" not in columns:
         raise unexpected("a header of field names separated by commas, with time among them", ",".join(cells))
     for field in FIELDS:
         if columns.count(field) > 1:
@@ -110,12 +111,12 @@ class MsgpackRows:
 Source = CsvRows | JsonRows | MsgpackRows
 
 
-def source_for(head: bytes, chunks: Iterator[bytes], name: str) -> Source:
-    """Tell the format by how the content begins."""
+def source_for(head: bytes, chunks: Iterator[bytes], name: str, timed: bool = True) -> Source:
+    """Tell the format by how the content begins. Rows that will be stamped need not be `timed`."""
     if head.startswith((BOM_UTF16_LE, BOM_UTF16_BE)):
         raise InputError(f"{name}: expected UTF-8 text, got UTF-16; save the file as UTF-8")
     if head and head[0] in _MSGPACK_MAPS:
         return MsgpackRows(chunks)
     if head.removeprefix(BOM_UTF8).lstrip().startswith((b"{", b"[")):
         return JsonRows(chunks)
-    return CsvRows(chunks)
+    return CsvRows(chunks, timed)

@@ -1,5 +1,6 @@
 """One address names a publisher. Its other sockets lie at fixed places beside the feed's."""
 
+import ipaddress
 import re
 from typing import NamedTuple
 
@@ -35,3 +36,13 @@ def addresses_of(address: str) -> Addresses:
     if not 0 < port <= highest:
         raise InputError(f"the port of {address} must be from 1 to {highest}: the next three are used too")
     return Addresses(*(f"tcp://{host}:{port + step}" for step in range(len(suffixes))))
+
+
+def is_local(address: str) -> bool:
+    """Can only this machine reach it?"""
+    if not (match := _TCP.fullmatch(address)):
+        return address.startswith(IPC)
+    try:
+        return ipaddress.ip_address(match[1].strip("[]")).is_loopback
+    except ValueError:
+        return match[1] in ("localhost", "lo", "lo0")

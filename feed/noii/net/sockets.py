@@ -71,6 +71,11 @@ class Sockets:
         for handshakes in self._handshakes:
             handshakes.check()
 
+    @property
+    def hung_up(self) -> bool:
+        """Had one of those sockets lost a connection, when `check_admitted` was last called?"""
+        return any(handshakes.lost for handshakes in self._handshakes)
+
     def close(self, linger_ms: int = 0) -> None:
         """Close every socket, giving what is queued so long to leave."""
         while self._paths:

@@ -2,11 +2,14 @@
 
 from typing import Annotated
 
+import typer
+
 from noii_tools.running import options
-from noii_tools.running.options import Text, option
+from noii_tools.running.options import Switch, Text, option, switch
 
 EXAMPLE = """
     noii publish orders.csv --speed 10 --wait-for 1
+    noii publish orders.csv --accept-orders --journal today
     noii publish --config configs/rehearsal.toml
 """
 
@@ -26,6 +29,10 @@ def publish(
     wait_for: Annotated[Text, option("N", "Publish nothing until so many subscribers have joined.")] = None,
     record: Annotated[Text, option("FILE", "Also write the feed to a BinaryFILE.")] = None,
     linger: Annotated[Text, option("SECONDS", "At the end, wait so long for requests; 2 by default.")] = None,
+    live: Annotated[Switch, switch("--live", "Follow the Eastern wall clock, and today's calendar.")] = None,
+    accept_orders: Annotated[Switch, switch("--accept-orders", "Take live orders, on port + 3.")] = None,
+    insecure: Annotated[Switch, switch("--insecure", "Take them from other machines without keys.")] = None,
+    journal: Annotated[Text, option("DIR", "Keep the session here, and resume it when run again.")] = None,
     key: Annotated[Text, option("FILE", "The publisher's secret key. All sockets then require keys.")] = None,
     allow: Annotated[Text, option("PATH", "The public keys that may connect: a file or a folder.")] = None,
     operators: Annotated[Text, option("PATH", "The public keys that may also send market events.")] = None,
@@ -35,8 +42,11 @@ def publish(
     settings = options.settings_from(
         config, orders=orders, rules=rules, itch=itch, reports=reports, date=date, close=close,
         crosses=crosses, bind=bind, speed=speed, start=start, wait_for=wait_for, record=record, linger=linger,
+        live=live, accept_orders=accept_orders, insecure=insecure, journal=journal,
         key=key, allow=allow, operators=operators, metrics=metrics,
     )  # fmt: skip
+    if settings.live and (settings.speed != 1 or settings.start):
+        raise typer.BadParameter("the wall clock takes no --speed and no --start", param_hint="--live")
     from noii_tools.running.publishing import publish_session
 
     publish_session(settings)

@@ -10,10 +10,15 @@ if TYPE_CHECKING:
     from noii_tools.running.settings import Settings
 
 Text = str | None
+Switch = bool | None
 
 
 def option(metavar: str, purpose: str) -> Any:
     return typer.Option(metavar=metavar, help=purpose, show_default=False)
+
+
+def switch(flag: str, purpose: str) -> Any:
+    return typer.Option(flag, help=purpose, show_default=False)
 
 
 Orders = Annotated[
@@ -28,7 +33,7 @@ Close = Annotated[Text, option("HH:MM", "The time of the close; 16:00 unless the
 Crosses = Annotated[Text, option("close|open,close", "Which auctions to run; close by default.")]
 
 
-def settings_from(config: Text, **flags: Text) -> "Settings":
+def settings_from(config: Text, **flags: Text | Switch) -> "Settings":
     """A flag that cannot be read is bad usage; a config file that cannot be is bad input."""
     from noii_tools.running.settings import READERS, Settings, read_config
 

@@ -2,12 +2,13 @@
 
 import os
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from noii.net.journal.history import FILE_NAME
 from noii_codecs.errors import InputError, NoiiError
 from noii_codecs.files import open_output
 from noii_codecs.reportformats import to_json_lines
@@ -58,6 +59,7 @@ class Outputs:
         self._pending_bytes = 0
         self._written = 0  # reports of the oldest pending batch
         self.count = 0  # messages
+        self.clients: Callable[[ReportBatch], None] | None = None  # takes the reports of live orders
         if reports and publisher:  # loads the kernel now, and not between two ticks
             to_json_lines(ReportBatch(np.zeros(1, REPORT), np.zeros(1, np.uint8), [Wording("", "")]))
 
@@ -73,6 +75,8 @@ class Outputs:
             self._publisher.snapshots(snapshots)
 
     def reports(self, batch: ReportBatch) -> None:
+        if self.clients:
+            self.clients(batch)
         if not self._reports or not len(batch.reports):
             return
         if not self._publisher:
@@ -107,6 +111,10 @@ def open_outputs(settings: Settings, publisher: "Publisher | None" = None) -> It
     paths = settings.record, settings.reports
     if paths[0] and paths[1] and os.path.realpath(paths[0]) == os.path.realpath(paths[1]) != os.devnull:
         raise InputError(f"the feed and the reports cannot both be written to {paths[0]}")
+    journal = settings.journal and os.path.realpath(os.path.join(settings.journal, FILE_NAME))
+    for path in filter(None, paths):
+        if os.path.realpath(path) == journal:
+            raise InputError(f"cannot write {path}: it is the journal")
     with ExitStack() as stack:
         recording, reports = (_File(stack, path, settings.inputs) if path else None for path in paths)
         outputs = Outputs(recording, reports, publisher)

@@ -3,6 +3,9 @@
 import logging
 
 from noii.book.market import REASONS
+from noii.net.entry.requests import batch_of
+from noii.net.journal.entries import Orders
+from noii.net.journal.history import History
 from noii.output import Sink
 from noii.rules.day import Day
 from noii.rules.reasons import Reason
@@ -18,12 +21,18 @@ log = logging.getLogger("noii")
 def load_session(settings: Settings, day: Day, sink: Sink) -> Session:
     if settings.orders == settings.itch == "-":
         raise InputError("the orders and the ITCH cannot both come from standard input")
-    if not settings.orders and not settings.itch:
+    if not (settings.orders or settings.itch or settings.accept_orders or settings.journal):
         log.warning("there is no order file and no --itch, so the session has no symbols")
     orders = OrderFile(settings.orders) if settings.orders else None
     if orders and orders.date and day.date and orders.date != day.date:
         log.warning("warning: the events are dated %s, and run as if on %s", orders.date, day.date)
     return Session(day, sink, orders=orders, itch=settings.itch, reporting=settings.reports is not None)
+
+
+def submit_journal(session: Session, history: History) -> None:
+    for entry in history:
+        if isinstance(entry, Orders):
+            session.submit(batch_of(*entry))
 
 
 def order_counts(session: Session) -> tuple[int, dict[str, int]]:

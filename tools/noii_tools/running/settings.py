@@ -19,6 +19,8 @@ from noii_codecs.units import parse_time, unexpected
 MIN_SPEED = 0.001
 MAX_LINGER_SECONDS = 86_400
 
+_PATHS = {"orders", "itch", "reports", "record", "rules", "key", "allow", "operators", "journal"}
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -39,6 +41,10 @@ class Settings:
     start: str | None = None
     wait_for: int = 0
     linger: float = 2.0
+    live: bool = False
+    accept_orders: bool = False
+    insecure: bool = False
+    journal: str | None = None
     key: str | None = None
     allow: str | None = None
     operators: str | None = None
@@ -68,7 +74,7 @@ def read_config(path: str) -> dict[str, Any]:
         except InputError as error:
             raise InputError(f"{path}: {key}: {error}") from None
     folder = Path(path).parent
-    for key in values.keys() & {"orders", "itch", "reports", "record", "rules", "key", "allow", "operators"}:
+    for key in values.keys() & _PATHS:
         if values[key] not in (rulebook_names() if key == "rules" else ["-"]):
             values[key] = str(folder / os.path.expanduser(values[key]))
     try:
@@ -126,6 +132,12 @@ def _port(value: Any) -> str:
     return place
 
 
+def _switch(value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise unexpected("true or false", _as_written(value))
+    return value
+
+
 def _table(value: Any) -> dict[str, Any]:
     if not isinstance(value, dict):
         raise unexpected("tables such as [rulebook.close]; the key that names a rulebook is 'rules'", value)
@@ -153,6 +165,10 @@ READERS: dict[str, Callable[[Any], Any]] = {
     "start": _time,
     "wait_for": _count,
     "linger": _number(f"seconds, from 0 to {MAX_LINGER_SECONDS}", 0, MAX_LINGER_SECONDS),
+    "live": _switch,
+    "accept_orders": _switch,
+    "insecure": _switch,
+    "journal": _path,
     "key": _path,
     "allow": _path,
     "operators": _path,

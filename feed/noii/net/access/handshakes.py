@@ -13,6 +13,7 @@ log = logging.getLogger("noii")
 MAX_HANG_UPS = 20  # in a row, before any handshake has succeeded
 _EVENTS = (
     zmq.EVENT_HANDSHAKE_SUCCEEDED
+    | zmq.EVENT_DISCONNECTED
     | zmq.EVENT_HANDSHAKE_FAILED_AUTH
     | zmq.EVENT_HANDSHAKE_FAILED_PROTOCOL
     | zmq.EVENT_HANDSHAKE_FAILED_NO_DETAIL
@@ -36,6 +37,7 @@ class Handshakes:
         self._watched, self._address, self._keyed = watched, address, keyed
         self._succeeded = False
         self._hang_ups = 0
+        self.lost = False  # has a connection that had succeeded ended?
         self._events = monitor(watched, _EVENTS)
 
     def check(self) -> None:
@@ -45,6 +47,8 @@ class Handshakes:
             event, detail = (int.from_bytes(part, sys.byteorder) for part in (report[:2], report[2:]))
             if event == zmq.EVENT_HANDSHAKE_SUCCEEDED:
                 self._succeeded = True
+            elif event == zmq.EVENT_DISCONNECTED:
+                self.lost = self._succeeded
             elif event == zmq.EVENT_HANDSHAKE_FAILED_AUTH:
                 raise AccessRefused(f"{self._address} refused our key: it is not on the allow-list")
             elif detail == zmq.PROTOCOL_ERROR_ZMTP_MECHANISM_MISMATCH:

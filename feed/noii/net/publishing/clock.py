@@ -2,6 +2,8 @@
 
 import time
 
+import zmq
+
 from noii_codecs.units import SECOND
 
 MILLISECOND = SECOND // 1000
@@ -12,6 +14,17 @@ class Clock:
 
     def now_ns(self) -> int:
         return time.monotonic_ns()
+
+    def epoch_ns(self) -> int:
+        """The system clock, which may step."""
+        return time.time_ns()
+
+    def wait_on(self, poller: zmq.Poller, duration_ns: int) -> bool:
+        """Sleep, unless or until a socket has a message. libzmq counts only whole milliseconds."""
+        ready = bool(poller.poll(max(duration_ns, 0) // MILLISECOND))
+        if not ready and 0 < duration_ns < MILLISECOND:
+            self.sleep(duration_ns)
+        return ready
 
     def sleep(self, duration_ns: int) -> None:
         """May wake up to a millisecond late."""

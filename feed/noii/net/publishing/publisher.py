@@ -4,8 +4,9 @@ import logging
 import secrets
 import socket
 import threading
-from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from typing import Any, Self
 
 import zmq
@@ -27,6 +28,9 @@ log = logging.getLogger("noii")
 MAX_LINGER_NS = 120 * SECOND  # after the end, however long a subscriber goes on fetching
 _TURN_MS = 20
 _LAST_WORDS_MS = 500  # for what is still queued when the sockets close
+
+Idle = Callable[[int], bool]
+"""Passes up to so many nanoseconds in other work, and says whether that should keep the publisher open."""
 
 
 class Publisher:
@@ -55,6 +59,7 @@ class Publisher:
             self._resources = stack.pop_all()
         self._bell_pull.setblocking(False)
         self._server = threading.Thread(target=self._serve, name="noii-server", daemon=True)
+        self._held: list[Callable[[], None]] | None = None
         self._closing = False
         self._failure: Exception | None = None
 
@@ -84,13 +89,34 @@ class Publisher:
         index_frames(b"")  # so that no request waits for the kernel to load
         self._server.start()
 
-    def wait_for(self, subscribers: int, stopped: Callable[[], bool]) -> None:
+    @contextmanager
+    def holding(self) -> Iterator[None]:
+        """What is published in the block goes out after it, and only if it ends well."""
+        self._held = []
+        yield
+        held, self._held = self._held, None
+        for publish in held:
+            publish()
+
+    @contextmanager
+    def replaying(self) -> Iterator[None]:
+        """Before `start`: what is published in the block went out once, and is only kept for recovery."""
+        self.stream.replaying = True
+        yield
+        self.stream.replaying = False
+        while self._latest.lag:
+            self._latest.step()
+
+    def wait_for(self, subscribers: int, stopped: Callable[[], bool], idle: Idle | None = None) -> None:
         if self.subscribers < subscribers:
             log.info("waiting for %d subscriber%s", subscribers, "s" * (subscribers != 1))
         while self.subscribers < subscribers and not stopped():
-            self._pause()
+            self._pause(idle)
 
     def messages(self, frames: bytes, count: int) -> None:
+        if self._held is not None:
+            self._held.append(partial(self.messages, frames, count))
+            return
         began_ns = self.clock.now_ns()
         if count:
             self.stream.publish(frames, began_ns)
@@ -98,10 +124,19 @@ class Publisher:
         self._ring()
 
     def snapshots(self, snapshots: list[dict[str, Any]]) -> None:
-        self._by_symbol.add_snapshots(self.stream.spool.next_sequence, snapshots)
+        if self._held is not None:
+            self._held.append(partial(self.snapshots, snapshots))
+        else:
+            self._by_symbol.add_snapshots(self.stream.spool.next_sequence, snapshots)
         self._ring()
 
-    def end(self, linger_ns: int, stopped: Callable[[], bool], limit_ns: int = MAX_LINGER_NS) -> None:
+    def end(
+        self,
+        linger_ns: int,
+        stopped: Callable[[], bool],
+        limit_ns: int = MAX_LINGER_NS,
+        idle: Idle | None = None,
+    ) -> None:
         """Send the end marker, and stay until nobody has fetched for `linger_ns`.
 
         The stay is twice as long while a feed subscriber is connected, as one that has it all hangs up.
@@ -110,15 +145,15 @@ class Publisher:
         self.stream.end(ended_ns)
         retransmitted = self.recovery.retransmitted
         while not stopped():
+            occupied = self._pause(idle)
             now_ns = self.clock.now_ns()
             if self.recovery.retransmitted != retransmitted or self._by_symbol.busy(now_ns):
                 busy_ns, retransmitted = now_ns, self.recovery.retransmitted
-            if now_ns - busy_ns >= linger_ns * (2 if self.stream.subscribers else 1):
+            if not occupied and now_ns - busy_ns >= linger_ns * (2 if self.stream.subscribers else 1):
                 return
             if now_ns - ended_ns >= max(limit_ns, 2 * linger_ns):
                 log.warning("closing, although a subscriber is still catching up")
                 return
-            self._pause()
 
     def close(self) -> None:
         self._closing = True
@@ -126,9 +161,9 @@ class Publisher:
             self._server.join()
         self._resources.close()
 
-    def _pause(self) -> None:
+    def _pause(self, idle: Idle | None) -> bool:
         self._check()
-        self.clock.sleep(_TURN_MS * MILLISECOND // 2)
+        return bool((idle or self.clock.sleep)(_TURN_MS * MILLISECOND // 2))
 
     def _ring(self) -> None:
         """Wake the server."""

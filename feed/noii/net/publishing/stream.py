@@ -31,12 +31,13 @@ class Stream:
         self.spool = Spool()
         self.subscribers = 0
         self.ended = False
+        self.replaying = False  # then messages are only numbered and spooled
 
     def publish(self, frames: bytes, now_ns: int) -> None:
         """Number framed messages and send them. Only then are they spooled, which no subscriber waits for."""
         packets = mold.build_packets(self.session, self.spool.next_sequence, frames, PACKET_BYTES)
         with self._lock:
-            for packet in packets:
+            for packet in () if self.replaying else packets:
                 self._socket.send(packet, copy=False, track=False)
             for packet in packets:
                 self.spool.append(memoryview(packet)[mold.HEADER.size :], mold.HEADER.unpack_from(packet)[2])
