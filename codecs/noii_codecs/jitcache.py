@@ -3,6 +3,7 @@
 import hashlib
 import logging
 import os
+import pickle
 import re
 import sys
 import tempfile
@@ -95,7 +96,12 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
     _impl_class = _Files
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        compiled = super().load_overload(signature, context)
+        """numba's own first imports its whole compiler, which code that never allocates does not need."""
+        try:
+            compiled = self._load_overload(signature, context)
+        except (OSError, EOFError, pickle.UnpicklingError):  # a damaged cache is only a miss
+            self.flush()
+            compiled = None
         if compiled is None:
             _announce(self._py_func)
         return compiled
