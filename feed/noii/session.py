@@ -4,6 +4,7 @@ The output depends only on the input, and not on how the calls of `advance` divi
 """
 
 import itertools
+import logging
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -15,6 +16,7 @@ from noii.core.driver import Driver
 from noii.core.sources import Source, event_source, itch_source, whole_messages
 from noii.core.tasks import Task
 from noii.output import Sink
+from noii.rules.calendar import sign_of_early_close
 from noii.rules.day import Day
 from noii.rules.rulebook import OPEN_NS
 from noii.rules.schedule import Duty, Schedule, Step
@@ -25,6 +27,8 @@ from noii_codecs.events import EventBatch
 from noii_codecs.files import FilePath
 from noii_codecs.orders import OrderFile
 from noii_codecs.units import format_clock
+
+log = logging.getLogger("noii")
 
 _DIRECTORY_BLOCKS = 16  # the most that are read ahead for an ITCH file's directory
 
@@ -58,6 +62,8 @@ class Session:
         self.now_ns = 0
         self._schedule = Schedule(day)
         self._crossed = self._finished = False
+        if orders and day.close_assumed and (sign := sign_of_early_close(orders.date, orders.last_ns)):
+            log.warning("warning: the close is at 16:00, but %s %s", orders.name, sign)
         blocks = iter(()) if itch is None else whole_messages(itch)
         first_block = list(itertools.islice(blocks, 1))  # a bad file is refused before any compiling
         self._driver = Driver(day, sink, reporting)

@@ -40,7 +40,7 @@ class OrderFile:
         if not self._spool.count:
             log.warning("%s has no events", self.name)
         self.count = self._spool.count
-        self.date = self._parser.date
+        self.date, self.last_ns = self._parser.date, self._parser.time_ns
         self.symbols = [unpack_symbol(symbol) for symbol in self._packed if symbol != NO_SYMBOL]
 
     def _read(self, source: Source, scan: bool) -> None:

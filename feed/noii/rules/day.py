@@ -24,6 +24,7 @@ class Day:
     close_ns: int
     opening: bool  # is there an opening cross?
     date: datetime.date | None
+    close_assumed: bool = False  # neither a date nor a close was given
 
     @property
     def first_indicator_ns(self) -> int:
@@ -47,7 +48,8 @@ def plan_day(
         section.name: _move(getattr(rulebook, section.name), close_ns - FULL_DAY_CLOSE_NS)
         for section in fields(rulebook)
     }
-    return Day(str(rules), Rulebook(**moved), close_ns, _has_opening(crosses), date)
+    assumed = date is None and close is None
+    return Day(str(rules), Rulebook(**moved), close_ns, _has_opening(crosses), date, assumed)
 
 
 def _move(section: Any, shift_ns: int) -> Any:
