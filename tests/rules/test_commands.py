@@ -57,3 +57,14 @@ def test_explain_covers_the_open_and_a_reopening(run_noii, tmp_path):
     )
     assert "has closed" in run_noii(*explain, "16:30", status=1).stderr
     assert "no symbol 'Y'" in run_noii("explain", path, "--symbol", "Y", status=1).stderr
+
+
+def test_explain_shows_no_search_where_a_contingency_has_called_it_off(run_noii, tmp_path):
+    (path := tmp_path / "orders.csv").write_text(
+        "time,symbol,action,price\n09:00:00,X,prev_close,10.00\n15:56:00,,contingency,\n"
+    )
+    assert run_noii("explain", path, "--symbol", "X").stdout.splitlines()[1:] == [
+        "  quote      none",
+        "  A secondary contingency is in force: there is no indicator and no closing cross.",
+        "  cross      no shares",
+    ]

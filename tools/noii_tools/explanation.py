@@ -33,6 +33,8 @@ def describe(title: str, explanation: Explanation, depth: int) -> Iterator[str]:
     """`depth` is the number of ladder rows on each side of a chosen price."""
     yield f"{title}: {_CROSSES[explanation.method]}"
     yield from _overview(explanation)
+    if explanation.contingency == Contingency.SECONDARY:
+        return
     for working in explanation.workings:
         yield ""
         yield from _search(working, depth)
@@ -59,7 +61,8 @@ def _outside(price: int, bid: int, offer: int) -> str:
 
 def _overview(explanation: Explanation) -> Iterator[str]:
     shown, stop, bid, offer = explanation.indication, explanation.stop, explanation.bid, explanation.offer
-    yield f"  quote      {_price(bid)} x {_price(offer)}"
+    quote = f"{_price(bid)} x {_price(offer)}" if bid or offer else "none"
+    yield f"  quote      {quote}"
     if explanation.state == State.PAUSED and stop["band"]:
         yield f"  collars    {_price(stop['lower'])} to {_price(stop['upper'])}"
     if explanation.contingency == Contingency.SECONDARY:
