@@ -15,7 +15,6 @@ from noii.net.entry.doorway import Doorway
 from noii.net.entry.ledger import Ledger
 from noii.net.entry.protocol import FETCH, STATUS, TOKEN, Refusal, Refused, State, Token
 from noii.net.entry.requests import Request, request_from
-from noii.net.journal.entries import Client
 from noii.net.journal.history import History
 from noii.net.journal.writer import Journal, JournalFailed
 from noii.net.metrics import Metrics
@@ -56,10 +55,10 @@ class Desk:
     def restore(self, history: History) -> None:
         """Once a journal has been replayed: its named clients get their new reports without asking."""
         self.ledger.file_all()
-        for entry in history:
-            if isinstance(entry, Client) and entry.envelope:
-                account = self.ledger.accounts[entry.identity]
-                account.links[entry.envelope[0]] = Link(account, entry.envelope)
+        for identity, envelope in history.clients:
+            if envelope:
+                account = self.ledger.accounts[identity]
+                account.links[envelope[0]] = Link(account, envelope)
 
     def wait(self, duration_ns: int) -> bool:
         """Return as soon as there is something to do, and say whether there is."""

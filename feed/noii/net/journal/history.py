@@ -8,7 +8,7 @@ from importlib.metadata import version
 from itertools import islice
 from pathlib import Path
 
-from noii.net.journal.entries import Entry, Finished, Header, Orders, Watermark, decode
+from noii.net.journal.entries import Client, Entry, Finished, Header, Orders, Watermark, decode
 from noii.net.journal.framing import Data, Records
 from noii.net.journal.terms import Terms, difference
 from noii_codecs.errors import InputError
@@ -30,11 +30,14 @@ class History:
         self.header = header
         self.time_ns = 0  # up to which the session may have been published
         self.events = 0
+        self.clients: list[Client] = []
         self.begun = self.finished = False
         self._count = 1
         for entry in entries:
             self._count += 1
-            if isinstance(entry, Orders | Watermark):
+            if isinstance(entry, Client):
+                self.clients.append(entry)
+            elif isinstance(entry, Orders | Watermark):
                 self.time_ns = max(self.time_ns, entry.time_ns)
             self.events += len(entry.requests) if isinstance(entry, Orders) else 0
             self.begun |= isinstance(entry, Watermark)
