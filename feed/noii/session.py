@@ -9,16 +9,15 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from noii.book.records import CLOSE
 from noii.book.wire import TIME
 from noii.core import digests
 from noii.core.driver import Driver
+from noii.core.duties import carry_out
 from noii.core.sources import Source, event_source, itch_source, whole_messages
 from noii.core.tasks import Task
 from noii.output import Sink
 from noii.rules.calendar import sign_of_early_close
 from noii.rules.day import Day
-from noii.rules.rulebook import OPEN_NS
 from noii.rules.schedule import Duty, Schedule, Step
 from noii.rules.values import NEVER
 from noii_codecs.binaryfile import Block
@@ -31,15 +30,6 @@ from noii_codecs.units import format_clock
 log = logging.getLogger("noii")
 
 _DIRECTORY_BLOCKS = 16  # the most that are read ahead for an ITCH file's directory
-
-_SIMPLE_DUTIES = {
-    Duty.MATCH_EMOC: Task.MATCH_EMOC,
-    Duty.BEGIN_LULD_CLOSE: Task.BEGIN_LULD_CLOSE,
-    Duty.WAKE: Task.WAKE,
-    Duty.LULD_NOII: Task.LULD_NOII,
-    Duty.NOTE_LULD_PRICE: Task.NOTE_LULD_PRICE,
-    Duty.LAST_SALE: Task.LAST_SALE,
-}
 
 
 class Session:
@@ -71,6 +61,7 @@ class Session:
         self._driver.send_system_event("O")
         self._itch = itch_source(self._read_directory(itertools.chain(first_block, blocks)))
         self._driver.list_symbols([*symbols, *(orders.symbols if orders else ())])
+        self._no_itch = itch_source()
         self._events = event_source(orders.batches() if orders else ())
 
     @property
@@ -104,17 +95,11 @@ class Session:
                 f"an event at {format_clock(int(times[0]))} is too late: it is {format_clock(self.now_ns)}"
             )
         files_ended = self._events.ended and self._itch.ended
-        for events in (
-            [batch.events] if files_ended else np.split(batch.events, np.flatnonzero(np.diff(times)) + 1)
-        ):
-            first_ns, last_ns = events["time_ns"][[0, -1]].tolist()
-            self.advance(first_ns)
-            self._run(
-                event_source([(events, batch.text)]),
-                itch_source(),
-                last_ns + 1,
-                Step(last_ns, Duty.LAST_SALE),
-            )
+        cuts = [] if files_ended or times[0] == times[-1] else (np.flatnonzero(np.diff(times)) + 1).tolist()
+        for first, end in itertools.pairwise([0, *cuts, len(times)]):
+            self.advance(int(times[first]))
+            events, last_ns = event_source([(batch.events[first:end], batch.text)]), int(times[end - 1])
+            self._run(events, self._no_itch, last_ns + 1, Step(last_ns, Duty.LAST_SALE))
 
     def settle(self) -> None:
         """Price the symbols that have changed, so that the next sweep has only to encode them."""
@@ -168,30 +153,9 @@ class Session:
         return min(self._schedule.next, Step(self._driver.next_timer_ns, Duty.WAKE))
 
     def _do(self, step: Step) -> None:
-        market, driver = self.market, self._driver
-        earlier_ns, market.now_ns = market.now_ns, step.time_ns
         if step.duty != Duty.WAKE:
             self._schedule.pop()
-        match step.duty:
-            case Duty.EOII | Duty.NOII:
-                self._sweep(step)
-            case Duty.NEWSWIRE:
-                self.settle()
-                if snapshots := digests.snapshots(market, self.day.rulebook.newswire.minimum_shares):
-                    driver.sink.snapshots(snapshots)
-            case Duty.OPEN:
-                self._open()
-            case Duty.CLOSE:
-                driver.send_system_event("M")
-                self._close()
-            case Duty.RETRY_CLOSE:
-                self._close()
-            case Duty.SECONDARY_CLOSE:
-                market.now_ns = self.day.close_ns
-                driver.perform(Task.SECONDARY_CLOSE)
-                market.now_ns = max(market.now_ns, earlier_ns)
-            case _:
-                driver.perform(_SIMPLE_DUTIES[step.duty])
+        carry_out(step, self.day, self._driver)
         if not self._crossed and self._ends_the_close(step):
             self._crossed = True
             self._schedule.end_crosses()
@@ -202,26 +166,3 @@ class Session:
             Step(close_ns + 1, Duty.SECONDARY_CLOSE) if market.has_secondary else Step(close_ns, Duty.CLOSE)
         )
         return step >= last and not market.still_open
-
-    def _sweep(self, step: Step) -> None:
-        self._driver.perform(Task.EOII if step.duty == Duty.EOII else Task.NOII)
-        closing = step.time_ns >= OPEN_NS
-        auction = self.day.rulebook.close if closing else self.day.rulebook.open
-        # At the open, the previous close stands where the first reference price does at the close.
-        if closing and step.time_ns == auction.first_indicator_ns:
-            self._driver.perform(Task.NOTE_FIRST_REFERENCE)
-        elif auction.second_reference and step.time_ns == auction.noii_from_ns:
-            self._driver.perform(Task.NOTE_SECOND_REFERENCE)
-
-    def _open(self) -> None:
-        if self.day.opening:
-            self._driver.send_system_event("Q")
-            self._driver.perform(Task.PUBLISH_OPEN)
-        self._driver.perform(Task.COMPLETE_OPEN)
-        self.market.auction_pool = CLOSE
-        self._driver.perform(Task.JOIN)
-
-    def _close(self) -> None:
-        self.market.still_open = 0
-        for task in Task.PUBLISH_CLOSE, Task.COMPLETE_CLOSE, Task.JOIN:
-            self._driver.perform(task)

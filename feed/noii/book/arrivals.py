@@ -6,9 +6,10 @@ an order of its own, must wait until the ring is empty.
 """
 
 from noii.book.lookahead import fetch_levels, fetch_order
-from noii.book.market import Market, has_room
+from noii.book.market import Market
 from noii.book.orders import enqueue, stamp
 from noii.book.records import NONE, Order
+from noii.book.room import has_room
 from noii_codecs.jit import inline, kernel
 
 

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from noii.book.market import MAX_SYMBOLS, make_room, new_market
+from noii.book.market import MAX_SYMBOLS
+from noii.book.room import make_room, new_market
 from noii.book.wire import FIRST_STAMP_NS
 from noii.core.inputs import apply_inputs, list_symbols
 from noii.core.itch import list_itch_symbols
@@ -64,7 +65,7 @@ class Driver:
                 *self._arguments(events),
                 *self._arguments(itch),
             )
-            self._drain()
+            self._drain(finished)
             events.take(events_used)
             itch.take(messages_used)
 
@@ -72,7 +73,7 @@ class Driver:
         done = 0
         while done >= 0:
             done = perform(self.market, task.value, done)
-            self._drain()
+            self._drain(done < 0)
 
     @staticmethod
     def _arguments(source: Source) -> tuple[Any, Any, int]:
@@ -82,7 +83,7 @@ class Driver:
         done = 0
         while done < len(arrays[-1]):
             done = kernel(self.market, *arrays, done)
-            self._drain()
+            self._drain(done == len(arrays[-1]))
 
     def _send(self, frames: bytes, count: int) -> None:
         if self._held is None:
@@ -90,7 +91,8 @@ class Driver:
         else:
             self._held.append((frames, count))
 
-    def _drain(self) -> None:
+    def _drain(self, finished: bool) -> None:
+        """Empty the output after a kernel. One that did not finish may have run out of room."""
         market = self.market
         if count := market.message_count:
             frames = market.array("output")[: market.output_used].tobytes()
@@ -100,4 +102,5 @@ class Driver:
             text = market.array("report_text")[: market.report_text_used]
             market.report_count = market.report_text_used = 0
             self.sink.reports(ReportBatch(market.array("reports")[:count], text, self.reasons))
-        make_room(market)
+        if not finished:
+            make_room(market)

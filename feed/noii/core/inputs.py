@@ -3,7 +3,8 @@
 from noii.book.arrivals import is_full, queue_arrivals
 from noii.book.directory import know_symbol
 from noii.book.lookahead import fetch_for_events
-from noii.book.market import Market, has_room, next_timer_ns
+from noii.book.market import Market, next_timer_ns
+from noii.book.room import has_room
 from noii.core.events import apply_event
 from noii.core.itch import apply_message, fetch_for_messages, reads_the_book, time_of
 from noii_codecs.events import Event

@@ -6,9 +6,10 @@ from noii.book.arrivals import is_waiting
 from noii.book.directory import find_symbol, know_symbol, mirror_directory
 from noii.book.hashing import home, seek, tag_of
 from noii.book.lookahead import fetch_levels, fetch_order
-from noii.book.market import Market, has_room
+from noii.book.market import Market
 from noii.book.mirror import ADD_SYMBOL, NEW_REFERENCE, REFERENCE, mirror_add, mirror_change, mirror_sale
 from noii.book.records import NONE
+from noii.book.room import has_room
 from noii.book.wire import (
     ACTION_SYMBOL,
     COLLAR_SYMBOL,

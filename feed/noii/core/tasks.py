@@ -4,9 +4,10 @@ from enum import IntEnum, auto
 
 from noii.book.heap import pop
 from noii.book.lookahead import fetch_ladder
-from noii.book.market import Market, has_room, next_timer_ns
+from noii.book.market import Market, next_timer_ns
 from noii.book.prices import NO_PRICE
 from noii.book.records import CLOSE, Contingency, State, Symbol
+from noii.book.room import has_room
 from noii.cross.closing import complete_close, publish_close, report_last_sale
 from noii.cross.contingency import report_secondary_close
 from noii.cross.emoc import match_emoc
