@@ -59,6 +59,13 @@ def test_jsonl_and_msgpack_equal_the_records(arbitrary):
     assert list(msgpack.Unpacker(io.BytesIO(written(arbitrary, "msgpack")))) == expected
 
 
+def test_msgpack_is_what_the_library_packs(recorded):
+    widths = [indicator(paired=2**bits - less) for bits in (7, 8, 16, 32, 63) for less in (0, 1)]
+    messages = [message for message in arbitrary_messages(3_000) if not message.startswith(b"V")]
+    recording = noii.read(recorded(messages + widths), types="all")
+    assert written(recording, "msgpack") == b"".join(msgpack.packb(each.to_dict()) for each in recording)
+
+
 def test_parquet_equals_the_arrow_table(arbitrary):
     assert parquet.read_table(io.BytesIO(written(arbitrary, "parquet"))).equals(arbitrary.to_arrow())
 

@@ -6,7 +6,7 @@ from itertools import accumulate
 import numpy as np
 
 from noii_codecs.binaryfile import Block
-from noii_codecs.decoding.printing import EOII_SLOT, Form, Step, Words, print_lines
+from noii_codecs.decoding.printing import EOII_SLOT, Form, Step, Words
 from noii_codecs.decoding.styles import Style
 from noii_codecs.decoding.types import TYPES
 from noii_codecs.indicators import MARKET_BITS, MARKETS
@@ -34,7 +34,7 @@ class Printer:
             self._slots[EOII_SLOT if kind == "eoii" else TYPES[kind].code] = len(steps)
             steps += self._steps_of(kind)
         self._steps = np.array(steps, dtype_of(Step))
-        text = np.frombuffer(bytearray("".join(self._vocabulary), "ascii"), np.uint8)
+        text = np.frombuffer(bytearray("".join(self._vocabulary), "latin-1"), np.uint8)
         self._words = Words(text, np.array([0, *accumulate(map(len, self._vocabulary))], np.int64))
         self._out = np.empty(0, np.uint8)
 
@@ -43,7 +43,7 @@ class Printer:
         if len(self._out) < (room := len(block.starts) * self._longest_line):
             self._out = np.empty(room, np.uint8)
         steps, out = self._steps, self._out
-        length = print_lines(*block, self._slots, steps, self._words, self._care, out)
+        length = self._style.kernel(*block, self._slots, steps, self._words, self._care, out)
         return out[:length].data
 
     def _steps_of(self, kind: str) -> Iterator[tuple[int, ...]]:
@@ -63,7 +63,7 @@ class Printer:
             decimals = DECIMALS.get(field.kind, 0), style.least_decimals
             yield self._word(before), form, *place, absent, words, *decimals
             before = ""
-        yield self._word(before + "\n"), Form.END, 0, 0, 0, 0, 0, 0, 0
+        yield self._word(before + style.ending), Form.END, 0, 0, 0, 0, 0, 0, 0
 
     def _word(self, text: str) -> int:
         self._vocabulary.append(text)

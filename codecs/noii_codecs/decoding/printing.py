@@ -56,7 +56,7 @@ class Words(NamedTuple):
 
 
 @inline
-def _word(out: Bytes, at: int, words: Words, index: int) -> int:
+def print_word(out: Bytes, at: int, words: Words, index: int) -> int:
     first, end = words.bounds[index], words.bounds[index + 1]
     for place in range(np.uint64(end - first)):
         out[np.uint64(at) + place] = words.text[np.uint64(first) + place]
@@ -101,7 +101,7 @@ def _price(out: Bytes, at: int, price: int, step: Step) -> int:
 
 
 @kernel
-def _time(out: Bytes, at: int, time_ns: int) -> int:
+def print_time(out: Bytes, at: int, time_ns: int) -> int:
     seconds = _whole(time_ns, SECOND)
     at = _byte(out, _digits(out, at, seconds // 3600, 2), _COLON)
     at = _byte(out, _digits(out, at, seconds // 60 % 60, 2), _COLON)
@@ -109,13 +109,20 @@ def _time(out: Bytes, at: int, time_ns: int) -> int:
     return _digits(out, at, time_ns - seconds * SECOND, 9)
 
 
-@kernel
-def _text(out: Bytes, at: int, data: Bytes, first: int, step: Step, words: Words, care: Bytes) -> int:
-    end = first + step.length
+@inline
+def text_end(data: Bytes, first: int, length: int) -> int:
+    """Where a field's padding begins."""
+    end = first + length
     while end > first and (data[end - 1] == _SPACE or data[end - 1] == 0):
         end -= 1
+    return end
+
+
+@kernel
+def _text(out: Bytes, at: int, data: Bytes, first: int, step: Step, words: Words, care: Bytes) -> int:
+    end = text_end(data, first, step.length)
     if end == first:
-        return _word(out, at, words, step.absent)
+        return print_word(out, at, words, step.absent)
     quoted = 0
     for place in range(first, end):
         quoted |= care[data[place]] & Care.QUOTES
@@ -124,7 +131,7 @@ def _text(out: Bytes, at: int, data: Bytes, first: int, step: Step, words: Words
     if care[data[first]] & Care.APOSTROPHE:
         at = _byte(out, at, _APOSTROPHE)
     for place in range(first, end):
-        at = _word(out, at, words, step.words + data[place])
+        at = print_word(out, at, words, step.words + data[place])
     return _byte(out, at, _QUOTE) if quoted else at
 
 
@@ -136,6 +143,12 @@ def _pad(out: Bytes, first: int, end: int, step: Step) -> int:
     return first + step.width
 
 
+@inline
+def first_step(data: Bytes, start: int, slots: Offsets) -> int:
+    early = data[start] == _INDICATOR and is_eoii_at(data, start)
+    return int(slots[EOII_SLOT if early else data[start]])
+
+
 @entry_point
 def print_lines(
     data: Bytes, starts: Offsets, slots: Offsets, steps: Table[Step], words: Words, care: Bytes, out: Bytes
@@ -143,23 +156,23 @@ def print_lines(
     """Print messages that have passed a `Selection`, and give the length printed."""
     at = 0
     for start in starts:
-        early = data[start] == _INDICATOR and is_eoii_at(data, start)
-        for index in range(slots[EOII_SLOT if early else data[start]], len(steps)):
+        for index in range(first_step(data, start, slots), len(steps)):
             step = steps[index]
-            at = first = _word(out, at, words, step.before)
+            at = first = print_word(out, at, words, step.before)
             if step.form == Form.END:
                 break
             value = get(data, start, (step.offset, step.length))
             if step.form == Form.TEXT:
                 at = _text(out, at, data, start + step.offset, step, words, care)
             elif step.form == Form.FLAGS:
-                at = _word(out, at, words, step.words + (value & 0xFF) if value & HAS_FLAGS else step.absent)
+                flagged = step.words + (value & 0xFF) if value & HAS_FLAGS else step.absent
+                at = print_word(out, at, words, flagged)
             elif step.form == Form.TIME:
-                at = _time(out, at, value)
+                at = print_time(out, at, value)
             elif step.form == Form.INTEGER:
                 at = _digits(out, at, value, 1)
             else:
-                at = _price(out, at, value, step) if value else _word(out, at, words, step.absent)
+                at = _price(out, at, value, step) if value else print_word(out, at, words, step.absent)
             if at - first < step.width:
                 at = _pad(out, first, at, step)
     return at

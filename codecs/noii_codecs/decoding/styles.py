@@ -1,10 +1,13 @@
-"""Messages as lines of text: JSON Lines, CSV, and a table for people."""
+"""Messages as lines: JSON Lines, CSV, a table for people, and msgpack."""
 
 import json
 from collections.abc import Iterator, Sequence
 from typing import ClassVar, NamedTuple
 
-from noii_codecs.decoding.printing import Care
+import msgpack
+
+from noii_codecs.decoding.packing import pack_maps
+from noii_codecs.decoding.printing import Care, print_lines
 from noii_codecs.decoding.types import TYPES, columns_of
 from noii_codecs.layouts import INDICATOR, Kind, keys_of
 
@@ -15,10 +18,12 @@ class Cell(NamedTuple):
 
 
 class Style:
-    """A text format for some types of message. A line is fixed text with cells between."""
+    """A format for some types of message. A line is fixed text with cells between."""
 
     absent = ""
+    ending = "\n"
     least_decimals = 2
+    kernel = staticmethod(print_lines)
 
     def __init__(self, types: Sequence[str]) -> None:
         self.types = types
@@ -60,6 +65,27 @@ class JsonLines(Style):
 
     def care(self, letter: str) -> int:
         return Care.QUOTES
+
+
+class Msgpack(Style):
+    """A line is a map. Each character here stands for one byte."""
+
+    absent = "\xc0"
+    ending = ""
+    kernel = staticmethod(pack_maps)
+
+    def line(self, kind: str) -> Iterator[str | Cell]:
+        keys = keys_of(TYPES[kind])
+        yield msgpack.Packer().pack_map_header(len(keys)).decode("latin-1")
+        yield self.word("type") + self.word(kind)
+        for key in keys[1:]:
+            yield from (self.word(key), Cell(key))
+
+    def word(self, text: str) -> str:
+        return str(msgpack.packb(text), "latin-1")
+
+    def escape(self, letter: str) -> str:
+        return letter.encode().decode("latin-1")
 
 
 class Csv(Style):

@@ -7,7 +7,8 @@ import msgpack
 
 from noii_codecs.binaryfile import Block
 from noii_codecs.decoding.lines import Printer
-from noii_codecs.decoding.styles import Aligned, Csv, JsonLines, Style
+from noii_codecs.decoding.styles import Aligned, Csv, JsonLines, Msgpack, Style
+from noii_codecs.layouts import BREAKER_LEVELS
 from noii_codecs.messages import iter_block
 
 ROW_GROUP = 1 << 18
@@ -20,7 +21,7 @@ def write_blocks(blocks: Iterable[Block], types: Sequence[str], form: str, file:
     if form == "parquet":
         _write_parquet(blocks, types, file)
     elif form == "msgpack":
-        _write_msgpack(blocks, file)
+        _write_msgpack(blocks, types, file)
     else:
         _write_lines(blocks, _STYLES[form](types), file)
 
@@ -33,10 +34,13 @@ def _write_lines(blocks: Iterable[Block], style: Style, file: BinaryIO) -> None:
         file.flush()
 
 
-def _write_msgpack(blocks: Iterable[Block], file: BinaryIO) -> None:
-    pack = msgpack.Packer().pack
+def _write_msgpack(blocks: Iterable[Block], types: Sequence[str], file: BinaryIO) -> None:
+    printer = Printer(Msgpack(types))
     for block in blocks:
-        file.write(b"".join([pack(message.to_dict()) for message in iter_block(block)]))
+        if BREAKER_LEVELS.code in block.data[block.starts]:  # only Python rounds 8-byte prices exactly
+            file.writelines(msgpack.packb(message.to_dict()) for message in iter_block(block))
+        else:
+            file.write(printer.print(block))
         file.flush()
 
 
