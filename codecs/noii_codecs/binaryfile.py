@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 
 from noii_codecs.errors import InputError
 from noii_codecs.files import CutShort as CutShort
-from noii_codecs.files import FilePath, name_of, peek, read_chunks
+from noii_codecs.files import FilePath, name_of, peek, read_chunks, size_of
 from noii_codecs.jit import entry_point
 from noii_codecs.kinds import HEAD_SIZE, kind_of
 from noii_codecs.machine import get
+from noii_codecs.readahead import read_ahead
 from noii_codecs.records import Bytes
 
 log = logging.getLogger("noii")
@@ -52,7 +53,7 @@ def frame(messages: Iterable[bytes]) -> bytes:
 
 def index_frames(frames: bytes | bytearray | memoryview) -> Block:
     """Find the messages in a copy of `frames`, which must hold whole messages and nothing else."""
-    block = _whole_messages(bytearray(frames))
+    block = _whole_messages(np.frombuffer(bytearray(frames), np.uint8))
     if len(block.data) != len(frames):
         raise InputError(f"the message at byte {len(block.data):,} of {len(frames):,} is empty or cut short")
     return block
@@ -60,15 +61,20 @@ def index_frames(frames: bytes | bytearray | memoryview) -> Block:
 
 def read_blocks(source: FilePath) -> Iterator[Block]:
     """Stream a file, plain or gzipped. One that is cut short raises `CutShort` after its whole messages."""
+    blocks = _blocks_of(source)
+    return read_ahead(blocks) if size_of(source) else blocks
+
+
+def _blocks_of(source: FilePath) -> Iterator[Block]:
     name = name_of(source)
     head, chunks = peek(read_chunks(source), HEAD_SIZE)
     _check_kind(head[:HEAD_SIZE], name)
-    rest, count, offset = bytearray(), 0, 0
+    rest, count, offset = b"", 0, 0
     try:
         for chunk in chunks:
-            buffer = rest + chunk
+            buffer = np.concatenate([np.frombuffer(part, np.uint8) for part in (rest, chunk)])
             block = _whole_messages(buffer)
-            rest = buffer[len(block.data) :]
+            rest = buffer[len(block.data) :].tobytes()
             count += len(block.starts)
             offset += len(block.data)
             if len(block.starts):
@@ -95,9 +101,8 @@ def _check_kind(head: bytes, name: str) -> None:
         raise InputError(f"{name} is not ITCH 5.0 in BinaryFILE framing: it begins {head.hex(' ')}")
 
 
-def _whole_messages(buffer: bytearray) -> Block:
+def _whole_messages(data: Bytes) -> Block:
     """The messages up to the first that is empty or incomplete."""
-    data = np.frombuffer(buffer, np.uint8)
     starts = np.empty(len(data) // (PREFIX_SIZE + 1) + 1, np.int64)
     count = _find_starts(data, starts)
     return Block(data[: starts[count] - PREFIX_SIZE], starts[:count].copy())

@@ -33,6 +33,11 @@ def name_of(source: FilePath) -> str:
     return "standard input" if source == "-" else os.fspath(source)
 
 
+def size_of(source: FilePath) -> int:
+    """The bytes of a file on disk. It is 0 for a stream, which may keep its reader waiting."""
+    return os.path.getsize(source) if source != "-" and os.path.isfile(source) else 0
+
+
 def read_chunks(source: FilePath, size: int = CHUNK_BYTES) -> Iterator[bytes]:
     """The content, unzipped if it is gzip, in pieces of up to about `size` bytes as they arrive."""
     try:

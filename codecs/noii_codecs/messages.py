@@ -31,11 +31,9 @@ class Message:
     """
 
     __slots__ = ("_data",)
+    _data: bytes  # set by its maker: an __init__ would double the cost of a message
     _layout: ClassVar[Layout]
     _readers: ClassVar[dict[str, Callable[["Message"], Any]]]
-
-    def __init__(self, data: bytes) -> None:
-        self._data = data
 
     if TYPE_CHECKING:
 
@@ -69,7 +67,9 @@ def decode(message: bytes) -> Message:
         raise InputError(f"{bytes(message[:1])!r} is not an ITCH 5.0 message type")
     if len(message) != (layout := record._layout).size:
         raise InputError(f"an ITCH {layout.letter} message has {layout.size} bytes, not {len(message)}")
-    return record(bytes(message))
+    decoded = record()
+    decoded._data = bytes(message)
+    return decoded
 
 
 def decode_block(block: Block) -> list[Message]:
@@ -81,18 +81,33 @@ def iter_block(block: Block) -> Iterator[Message]:
     """The same, made one at a time. That is several times quicker: the garbage collector never wakes."""
     codes, lengths = block.data[block.starts], block.lengths()
     if len(codes) > _FEW and (codes == codes[0]).all() and (lengths == (size := _SIZES[codes[0]])).all():
-        return map(_RECORDS[codes[0]], block.rows(size).view(f"V{size}").ravel().tolist())
-    data, records, sizes = block.data.tobytes(), _RECORDS, _SIZES
-    return (
-        records[code](data[start : start + length])
-        for code, start, length in zip(codes.tolist(), block.starts.tolist(), lengths.tolist(), strict=True)
-        if sizes[code] == length
-    )
+        record = _RECORDS[codes[0]]
+        for row in block.rows(size).view(f"V{size}").ravel().tolist():
+            message = record()
+            message._data = row
+            yield message
+        return
+    data = block.data.tobytes()
+    for code, start, length in zip(codes.tolist(), block.starts.tolist(), lengths.tolist(), strict=True):
+        if _SIZES[code] == length:
+            message = _RECORDS[code]()
+            message._data = data[start : start + length]
+            yield message
 
 
 def decode_text(padded: bytes) -> str | None:
     """Any bytes are kept, one character each."""
     return padded.rstrip(b" \0").decode("latin-1") or None
+
+
+class _Texts(dict[bytes, str | None]):
+    """A day has few symbols, and to look one up is quicker than to decode it."""
+
+    def __missing__(self, padded: bytes) -> str | None:
+        if len(self) >= _MOST_TEXTS:
+            self.clear()
+        text = self[padded] = decode_text(padded)
+        return text
 
 
 def encode(layout: Layout, **fields: int | str) -> bytes:
@@ -131,7 +146,7 @@ def _reader(field: Field) -> Callable[[Message], Any]:
         return lambda message: _CODES[message._data[offset]]
     if field.kind is Kind.TEXT:
         span = slice(field.offset, field.offset + field.length)
-        return lambda message: decode_text(message._data[span])
+        return lambda message: _TEXTS[message._data[span]]
     if field.kind in DECIMALS:
         unpack, scale = _unpacker(field), 10 ** DECIMALS[field.kind]
         return lambda message: unpack(message._data)[0] / scale or None
@@ -167,6 +182,8 @@ def _record_class(layout: Layout) -> type[Message]:
 
 
 _FEW = 100  # messages, which are sliced sooner than NumPy is set up to gather them
+_MOST_TEXTS = 1 << 16
+_TEXTS = _Texts()
 _WORDS = {1: "B", 2: "H", 4: "I", 8: "Q"}
 _CODES = [decode_text(bytes([code])) for code in range(256)]
 _RECORDS = {code: _record_class(layout) for code, layout in LAYOUTS.items()}

@@ -11,7 +11,7 @@ from noii_codecs.binaryfile import Block, read_blocks
 from noii_codecs.decoding import arrays
 from noii_codecs.decoding.selection import Names, Selection
 from noii_codecs.errors import InputError
-from noii_codecs.files import CutShort, FilePath, name_of
+from noii_codecs.files import CutShort, FilePath, name_of, size_of
 from noii_codecs.messages import Message, iter_block
 from noii_codecs.records import Rows
 
@@ -35,7 +35,7 @@ class Messages(ABC):
 
     def batches(self) -> Iterator[Rows]:
         """The rows of `to_numpy`, an array at a time as they come."""
-        return (rows for block in self.blocks() if len(rows := arrays.to_numpy([block])))
+        return (rows for block in self.blocks() if len(rows := arrays.block_to_numpy(block)))
 
     def to_numpy(self) -> Rows:
         """One structured array, with a row for each indicator. An absent price is NaN."""
@@ -79,6 +79,9 @@ class Recording(Messages):
             log.warning("%s", cut)
         finally:
             selection.log_skipped()
+
+    def to_numpy(self) -> Rows:
+        return arrays.to_numpy(self.blocks(), size_of(self._source))
 
 
 def read(

@@ -1,0 +1,33 @@
+import itertools
+import threading
+
+import pytest
+
+from noii_codecs.readahead import DEPTH, read_ahead
+
+
+def readers():
+    return {thread for thread in threading.enumerate() if thread.name == "noii-read-ahead"}
+
+
+@pytest.mark.parametrize("count", [0, DEPTH - 1, DEPTH, 100])
+def test_an_error_comes_after_all_that_preceded_it(count):
+    def items():
+        yield from range(count)
+        raise OSError("gone")
+
+    before, taken = readers(), []
+    with pytest.raises(OSError, match="gone"):
+        taken.extend(read_ahead(items()))
+    assert taken == list(read_ahead(iter(range(count)))) == list(range(count))
+    assert readers() <= before
+
+
+def test_a_dropped_reader_leaves_no_thread_and_has_read_little():
+    before, numbers = readers(), itertools.count()
+    ahead = read_ahead(numbers)
+    assert list(itertools.islice(ahead, 20)) == list(range(20))
+    (thread,) = readers() - before
+    del ahead
+    assert not thread.is_alive()
+    assert next(numbers) <= 20 + DEPTH
