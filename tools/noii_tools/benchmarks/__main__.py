@@ -8,12 +8,14 @@ from typing import Annotated
 import typer
 
 from noii_codecs.errors import NoiiError
-from noii_tools.benchmarks import building, scaling, searching
+from noii_tools.benchmarks import building, decoding, scaling, searching
 
 BENCHMARKS = {
     "search": searching.search,
     "itch": building.itch,
     "csv": building.csv,
+    "columns": decoding.columns,
+    "objects": decoding.objects,
     "memory": scaling.memory,
     "growth": scaling.growth,
 }
