@@ -37,11 +37,16 @@ def inline(function: Function) -> Function:
     return _declare(function, inlined=True)
 
 
-def entry_point(function: Function) -> Function:
+def entry_point(function: Function, *, announced: bool = False) -> Function:
     """Compile a function for Python to call. It releases the GIL, and is compiled once per machine."""
     dispatcher = CPUDispatcher(function, targetoptions=_OPTIONS | {"nogil": True})
-    dispatcher._cache = cache_for(function)
+    dispatcher._cache = cache_for(function, announced)
     return cast(Function, dispatcher)
+
+
+def large_entry_point(function: Function) -> Function:
+    """An entry point that takes long enough to compile for the user to be told."""
+    return entry_point(function, announced=True)
 
 
 def _declare(function: Function, inlined: bool) -> Function:

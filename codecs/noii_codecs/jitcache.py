@@ -20,9 +20,11 @@ log = logging.getLogger("noii")
 _OWN_IMPORT = re.compile(rb"^from (noii[\w.]*) import (?:\(([^)]*)\)|(.*))", re.MULTILINE)
 
 
-def cache_for(function: Callable[..., Any]) -> Any:
+def cache_for(function: Callable[..., Any], announced: bool) -> Any:
     """Where no folder is writable, code is compiled at every start."""
-    return _Cache(function) if _cache_root() else _NoCache(function)
+    store = _Cache(function) if _cache_root() else _NoCache()
+    store.on_miss = _announce if announced else lambda: None
+    return store
 
 
 @cache
@@ -94,6 +96,7 @@ class _Files(caching.CompileResultCacheImpl):  # type: ignore[misc]
 
 class _Cache(caching.FunctionCache):  # type: ignore[misc]
     _impl_class = _Files
+    on_miss: Callable[[], None]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """numba's own first imports its whole compiler, which code that never allocates does not need."""
@@ -103,7 +106,7 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
             self.flush()
             compiled = None
         if compiled is None:
-            _announce(self._py_func)
+            self.on_miss()
         return compiled
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
@@ -114,19 +117,13 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
 
 
 class _NoCache(caching.NullCache):  # type: ignore[misc]
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._py_func = function
+    on_miss: Callable[[], None]
 
     def load_overload(self, signature: Any, context: Any) -> None:
-        _announce(self._py_func)
-
-
-def _announce(function: Callable[..., Any]) -> None:
-    if not function.__module__.startswith("noii_codecs."):  # those take a second or so
-        _announce_once()
+        self.on_miss()
 
 
 @cache
-def _announce_once() -> None:
+def _announce() -> None:
     kept = "later starts are quick" if _cache_root() else "set NOII_CACHE_DIR to a writable folder to keep it"
     log.info("compiling the engine for this machine, which can take half a minute; %s", kept)

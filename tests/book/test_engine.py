@@ -65,8 +65,8 @@ def test_many_orders_outgrow_the_tables_and_all_fill():
 
 def test_the_cache_notices_an_edit_to_a_callee_and_only_a_miss_is_announced(tmp_path):
     (tmp_path / "noii_caller.py").write_text(
-        "from noii_codecs.jit import entry_point\nfrom noii_callee import answer\n"
-        "@entry_point\ndef ask(): return answer()\n"
+        "from noii_codecs.jit import large_entry_point\nfrom noii_callee import answer\n"
+        "@large_entry_point\ndef ask(): return answer()\n"
     )
     script = "import logging, noii_caller; logging.basicConfig(level='INFO'); print(noii_caller.ask())"
     environment = os.environ | {"NOII_CACHE_DIR": str(tmp_path / "cache"), "PYTHONDONTWRITEBYTECODE": "1"}

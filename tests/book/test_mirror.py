@@ -70,6 +70,18 @@ def test_mirrored_orders_only_rest_but_users_orders_can_take_them(tmp_path):
     assert played.told("executed", "time", "id", "shares") == [("10:00:00.000000000", "a", 100)]
 
 
+def test_the_file_can_still_execute_and_replace_an_order_that_a_user_has_taken(tmp_path):
+    messages = [
+        listing(),
+        add("10:00", 1, "S", 500, "10.01"),
+        itch(layouts.EXECUTE, "12:00", ref=1, shares=100),
+        itch(layouts.REPLACE, "12:30", ref=1, new_ref=2, shares=1000, price="10.02"),
+    ]
+    played = Mirrored(tmp_path, messages, "11:00 a buy limit 500 10.01\n 15:00 m buy moc 2000")
+    assert played.told("filled") == [("m", 1000, 10.02)]
+    assert played.summary[1:] == []
+
+
 def test_the_file_gives_the_directory_and_who_is_listed(tmp_path):
     messages = [listing("B", "N"), listing("A", "S", 10), add("10:00", 1, "B", 1, "5", symbol="C")]
     table = "\n".join(f"11:00 {name} buy emoc 10 symbol={name}" for name in "ZAB")
@@ -133,6 +145,15 @@ def test_the_file_does_the_reopening(tmp_path):
     assert played.sent("trading_action", "time", "state") == [("12:00:00", "P"), ("12:20:00", "T")]
     assert played.sent("cross", "cross") == [("C",)]
     assert played.told("cancelled", "time", "id") == [("12:20:00.000000000", "m")]
+
+
+def test_users_orders_that_crossed_during_the_files_pause_trade_when_it_ends(tmp_path):
+    messages = [listing(), *paused("12:00"), itch(layouts.TRADING_ACTION, "12:05", state="T")]
+    played = Mirrored(
+        tmp_path, messages, "12:01 b buy limit 50 10.05\n 12:02 s sell limit 80 10.00 display=10"
+    )
+    assert set(played.told("executed", "time", "price")) == {("12:05:00.000000000", 10.00)}
+    assert sum(shares for name, shares in played.told("executed", "id", "shares") if name == "b") == 50
 
 
 def test_a_deep_book_that_grows_and_shrinks_keeps_every_share(tmp_path):

@@ -6,7 +6,7 @@ from noii.book.hashing import insert, tag_of
 from noii.book.market import Market
 from noii.book.matching import note_execution
 from noii.book.names import find_mirrored
-from noii.book.orders import drop, new_order, release
+from noii.book.orders import new_order, release, shrink
 from noii.book.prices import BEYOND_ANY_PRICE, BUY, NO_PRICE, SELL
 from noii.book.records import DISPLAYED, MIRRORED, NONE
 from noii.book.wire import LOCATE
@@ -49,7 +49,7 @@ def _rest(market: Market, reference: int, locate: int, queue: int, shares: int, 
     order.type = OrderType.LIMIT
     order.flags = MIRRORED
     order.price = price
-    order.shares = shares
+    order.shares = order.display = shares
     order.twin = NONE
     insert(market.reference_slots, tag_of(reference), row)
     market.references_used += 1
@@ -64,7 +64,7 @@ def mirror_change(market: Market, data: Bytes, start: int, code: int) -> None:
         market.unknown_references += 1
         return
     order = market.orders[row]
-    locate, queue, shares = order.symbol, order.queue, int(order.shares)
+    locate, queue, shares = order.symbol, order.queue, int(order.display)
     if code == _CANCEL:
         shares = min(shares, get(data, start, _CANCELLED_SHARES))
     elif code != _DELETE and code != _REPLACE:
@@ -73,16 +73,25 @@ def mirror_change(market: Market, data: Bytes, start: int, code: int) -> None:
             note_execution(market, market.symbols[locate], order.price)
         elif get(data, start, _PRINTABLE) == _YES:
             mirror_sale(market, locate, get(data, start, _EXECUTION_PRICE))
-    if not is_waiting(market, order):
-        drop(market, row, shares)
-    elif shares < order.shares:
-        order.shares -= shares
-    else:
-        leave(market, order)
-        release(market, row)
+    _reduce(market, row, shares)
     if code == _REPLACE:
         shares, price = get(data, start, _NEW_SHARES), get(data, start, _NEW_PRICE)
         _rest(market, get(data, start, NEW_REFERENCE), locate, queue, shares, price)
+
+
+@inline
+def _reduce(market: Market, row: int, shares: int) -> None:
+    """Users' orders and our crosses may have left the order with fewer shares than its file knows of."""
+    order = market.orders[row]
+    order.display -= shares
+    if is_waiting(market, order):
+        order.shares = order.display
+        if order.shares == 0:
+            leave(market, order)
+    elif order.shares > 0:
+        shrink(market, row, min(shares, order.shares))
+    if order.display == 0:
+        release(market, row)
 
 
 @inline

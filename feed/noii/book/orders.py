@@ -131,13 +131,13 @@ def consume(market: Market, row: int, shares: int) -> None:
     if order.shares > 0:
         return
     reserve_row = reserve_of(market, order)
-    if reserve_row == NONE:
+    if reserve_row != NONE:
+        order.shares = min(order.display, market.orders[reserve_row].shares)
+        drop(market, reserve_row, order.shares)
+        stamp(market, order)
+        enqueue(market, row)
+    elif not order.flags & MIRRORED:  # which its file may yet replace, or execute
         release(market, row)
-        return
-    order.shares = min(order.display, market.orders[reserve_row].shares)
-    drop(market, reserve_row, order.shares)
-    stamp(market, order)
-    enqueue(market, row)
 
 
 @kernel

@@ -47,7 +47,7 @@ class Order:
     price: I32
     limit: I32  # as entered, before any repricing
     shares: I32  # still open
-    display: I32  # of a reserve order; else 0
+    display: I32  # of a reserve order, else 0; if mirrored, the shares that its file still shows
     before: I32  # its neighbours in the queue
     after: I32
     twin: I32  # its other part

@@ -8,9 +8,9 @@ from noii.book.market import Market
 from noii.book.prices import BUY, SELL
 from noii.book.records import DISPLAYED, NONE, Contingency, State
 from noii.book.workings import FAR, NEAR, REFERENCE, Decider, Method
+from noii.core.tasks import Task, perform
 from noii.cross.curve import span_of
 from noii.cross.depth import executable, imbalance_at, passed_over, volume_at
-from noii.cross.indication import indicate, indicate_primary, indicate_reopening
 from noii.cross.search import candidates
 from noii_codecs.errors import InputError
 from noii_codecs.jit import entry_point
@@ -54,6 +54,7 @@ def explain(market: Market, symbol: str) -> Explanation:
     """Explain the cross that the symbol would take part in next."""
     symbols = market.array("symbols")[: market.symbol_count + 1]
     names = [unpack_symbol(name) for name in symbols["name"].tolist()]
+    symbol = symbol if symbol in names else symbol.upper()
     if not symbol or symbol not in names:
         raise InputError(f"the input has no symbol {symbol!r}")
     locate = names.index(symbol)
@@ -61,7 +62,7 @@ def explain(market: Market, symbol: str) -> Explanation:
     state, contingency = State(record["state"]), Contingency(record["contingency"])
     if record["closed"] and state == State.TRADING:
         raise InputError(f"{symbol} has closed by then; ask for the time of its cross, or one before it")
-    _indicate(market, locate)
+    perform(market, Task.EXPLAIN.value, locate - 1)
     indication = market.array("indications")[NONE].copy()
     method = Method(indication["method"])
     workings = [_working(market, row, gives) for row, gives in _searches(market, method).items()]
@@ -85,17 +86,6 @@ def _working(market: Market, row: int, gives: tuple[str, ...]) -> Working:
     ladder = np.zeros(2 * market.rung_count, dtype_of(Stretch))
     count = _lay_out(market, row, ladder) if search["price"] else 0
     return Working(gives, search, Decider(search["decider"]), ladder[:count])
-
-
-@entry_point
-def _indicate(market: Market, locate: int) -> None:
-    symbol, indication = market.symbols[locate], market.indications[NONE]
-    if symbol.state in (State.PAUSED, State.HALTED):
-        indicate_reopening(market, symbol, indication)
-    elif symbol.contingency == Contingency.PRIMARY:
-        indicate_primary(market, symbol, indication)
-    else:
-        indicate(market, symbol, indication)
 
 
 @entry_point

@@ -7,12 +7,13 @@ from noii.book.market import Market, next_timer_ns
 from noii.book.room import has_room
 from noii.core.events import apply_event
 from noii.core.itch import apply_message, fetch_for_messages, reads_the_book, time_of
+from noii.cross.leftovers import join_next
 from noii_codecs.events import Event
-from noii_codecs.jit import entry_point
+from noii_codecs.jit import entry_point, large_entry_point
 from noii_codecs.records import I64, Bytes, Table
 
 
-@entry_point
+@large_entry_point
 def apply_inputs(
     market: Market,
     until_ns: int,
@@ -30,6 +31,9 @@ def apply_inputs(
     """
     event = message = events_seen = messages_seen = 0
     while has_room(market):
+        if market.joiner_count:
+            join_next(market)
+            continue
         event_ns = events[event].time_ns if event < len(events) else after_events_ns
         message_ns = time_of(data, starts[message]) if message < len(starts) else after_messages_ns
         if min(event_ns, message_ns) < 0:

@@ -6,18 +6,18 @@ from noii.book.heap import pop
 from noii.book.lookahead import fetch_ladder
 from noii.book.market import Market, next_timer_ns
 from noii.book.prices import NO_PRICE
-from noii.book.records import CLOSE, Contingency, State, Symbol
+from noii.book.records import CLOSE, NONE, Contingency, State, Symbol
 from noii.book.room import has_room
 from noii.cross.closing import complete_close, publish_close, report_last_sale
 from noii.cross.contingency import report_secondary_close
 from noii.cross.emoc import match_emoc
-from noii.cross.indication import current_indication
+from noii.cross.indication import current_indication, indicate_next_cross
 from noii.cross.indicator import is_blank, reference_on_tick, send_indicator
 from noii.cross.leftovers import join_next
 from noii.cross.opening import complete_open, publish_open
 from noii.cross.reopening import wake
 from noii.cross.stops import begin_luld_close, is_luld_close_due
-from noii_codecs.jit import entry_point, inline
+from noii_codecs.jit import inline, large_entry_point
 
 
 class Task(IntEnum):
@@ -43,8 +43,10 @@ class Task(IntEnum):
     WAKE = auto()
     JOIN = auto()
 
+    EXPLAIN = auto()  # only the next symbol
 
-@entry_point
+
+@large_entry_point
 def perform(market: Market, task: int, done: int) -> int:
     """Do a task for the symbols after the first `done`. Returns how many are done, or -1 once it is over."""
     while has_room(market):
@@ -57,6 +59,9 @@ def perform(market: Market, task: int, done: int) -> int:
             if market.joiner_count == 0:
                 return -1
             join_next(market)
+        elif task == Task.EXPLAIN:
+            indicate_next_cross(market, market.symbols[done + 1], market.indications[NONE])
+            return -1
         elif done == market.symbol_count:
             return -1
         else:

@@ -4,7 +4,7 @@ from noii.book.ladder import holds_any
 from noii.book.market import Market
 from noii.book.matching import best_queue
 from noii.book.prices import BUY, NO_PRICE, SELL
-from noii.book.records import OPEN, State, Symbol
+from noii.book.records import OPEN, Contingency, State, Symbol
 from noii.book.workings import FAR, NEAR, REFERENCE, Indication, Lean, Method, Search
 from noii.cross.allocation import price_of_partly_filled_lock, queues_in
 from noii.cross.curve import accumulate, lay_rungs, priced_better, span_of, unpriced
@@ -146,6 +146,17 @@ def indicate_primary(market: Market, symbol: Symbol, indication: Indication) -> 
     indication.volume = volume_at(market, span, False)
     for side in range(2):
         indication.io_room[side] = io_room(market, span, side)
+
+
+@kernel
+def indicate_next_cross(market: Market, symbol: Symbol, indication: Indication) -> None:
+    """Whichever cross the symbol would take part in next, leaving its searches in `market.searches`."""
+    if symbol.state in (State.PAUSED, State.HALTED):
+        indicate_reopening(market, symbol, indication)
+    elif symbol.contingency == Contingency.PRIMARY:
+        indicate_primary(market, symbol, indication)
+    else:
+        indicate(market, symbol, indication)
 
 
 @kernel

@@ -1,12 +1,13 @@
-"""What becomes of the orders that an opening or closing cross leaves."""
+"""What becomes of the orders that a cross, or a reopening without one, leaves."""
 
 from noii.book.entry import pool_for
 from noii.book.heap import pop, push
 from noii.book.ladder import pool_of, side_of
 from noii.book.market import Market
-from noii.book.matching import trade_and_rest
+from noii.book.matching import best_queue, trade_and_rest
 from noii.book.orders import cancel_whole, gather, stamp, withdraw
-from noii.book.records import ASIDE, BOTH_SIDES, Symbol
+from noii.book.prices import NO_PRICE, is_better
+from noii.book.records import ASIDE, BOTH_SIDES, CONTINUOUS_QUEUES, Symbol
 from noii.rules.reasons import Reason
 from noii_codecs.events import Flag, OrderType
 from noii_codecs.jit import kernel
@@ -27,11 +28,27 @@ def clear_auction(market: Market, symbol: Symbol, queues: int) -> None:
         row = pop(market.ranked, waiting)
         order = market.orders[row]
         if order.flags & Flag.MARKET_HOURS or order.flags & (Flag.ON_CLOSE | Flag.IOC) == Flag.ON_CLOSE:
-            market.joiner_count = push(
-                market.joiners, market.joiner_count, symbol.locate, order.priority, row
-            )
+            _line_up(market, row)
         elif pool_of(order.queue) != ASIDE:
             cancel_whole(market, row, Reason.UNFILLED)
+
+
+@kernel
+def line_up_marketable(market: Market, symbol: Symbol) -> None:
+    """After a reopening without a cross, have the users' orders that could trade enter again."""
+    for waiting in range(gather(market, symbol, CONTINUOUS_QUEUES), 0, -1):
+        row = pop(market.ranked, waiting)
+        order = market.orders[row]
+        opposite = symbol.best[best_queue(symbol, 1 - side_of(order.queue))]
+        if opposite != NO_PRICE and not is_better(side_of(order.queue), opposite, order.price):
+            _line_up(market, row)
+
+
+@kernel
+def _line_up(market: Market, row: int) -> None:
+    order = market.orders[row]
+    order.shares = withdraw(market, row)
+    market.joiner_count = push(market.joiners, market.joiner_count, order.symbol, order.priority, row)
 
 
 @kernel
@@ -40,7 +57,6 @@ def join_next(market: Market) -> None:
     row = pop(market.joiners, market.joiner_count)
     market.joiner_count -= 1
     order = market.orders[row]
-    order.shares = withdraw(market, row)
     order.flags &= Flag.HIDDEN | Flag.IOC
     order.queue = pool_for(market, order.type, order.flags) + side_of(order.queue)
     order.price = order.limit

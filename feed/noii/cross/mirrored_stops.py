@@ -18,6 +18,7 @@ from noii.book.wire import (
     send_collars,
 )
 from noii.cross.collars import collar_step
+from noii.cross.leftovers import line_up_marketable
 from noii.cross.stops import (
     announce,
     begin_indicators,
@@ -41,6 +42,7 @@ def mirror_trading_action(market: Market, symbol: Symbol, data: Bytes, start: in
         return
     if state == TRADING and stopped:
         reopen(market, symbol)
+        line_up_marketable(market, symbol)
     if state != HALTED and state != PAUSED and state != QUOTING:
         return
     if not stopped or state != QUOTING:
