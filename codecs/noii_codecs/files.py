@@ -4,7 +4,7 @@ import os
 import secrets
 import shutil
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from itertools import chain
 from pathlib import Path
@@ -38,7 +38,7 @@ def size_of(source: FilePath) -> int:
     return os.path.getsize(source) if source != "-" and os.path.isfile(source) else 0
 
 
-def read_chunks(source: FilePath, size: int = CHUNK_BYTES) -> Iterator[bytes]:
+def read_chunks(source: FilePath, size: int = CHUNK_BYTES) -> Generator[bytes]:
     """The content, unzipped if it is gzip, in pieces of up to about `size` bytes as they arrive."""
     try:
         with open(0 if source == "-" else source, "rb", buffering=0, closefd=source != "-") as file:

@@ -22,6 +22,9 @@ from noii_codecs.layouts import (
 )
 from noii_codecs.units import format_time
 
+MOST_TEXTS = 1 << 16
+"""How many decoded texts are remembered."""
+
 
 class Message:
     """One message, with an attribute for each key of its decoded form.
@@ -104,7 +107,7 @@ class _Texts(dict[bytes, str | None]):
     """A day has few symbols, and to look one up is quicker than to decode it."""
 
     def __missing__(self, padded: bytes) -> str | None:
-        if len(self) >= _MOST_TEXTS:
+        if len(self) >= MOST_TEXTS:
             self.clear()
         text = self[padded] = decode_text(padded)
         return text
@@ -182,7 +185,6 @@ def _record_class(layout: Layout) -> type[Message]:
 
 
 _FEW = 100  # messages, which are sliced sooner than NumPy is set up to gather them
-_MOST_TEXTS = 1 << 16
 _TEXTS = _Texts()
 _WORDS = {1: "B", 2: "H", 4: "I", 8: "Q"}
 _CODES = [decode_text(bytes([code])) for code in range(256)]

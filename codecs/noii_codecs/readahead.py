@@ -2,7 +2,7 @@
 
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import suppress
 from itertools import islice
 from queue import SimpleQueue
@@ -14,7 +14,7 @@ DEPTH = 4
 """The most items that are read and not yet taken."""
 
 
-def read_ahead(items: Iterator[Item]) -> Iterator[Item]:
+def read_ahead(items: Iterator[Item]) -> Generator[Item]:
     """The same items, then the same error. No item may be awaited for long, as one from a pipe can be.
 
     The first few are read by the caller, so that a short input starts no thread and any compiling can be
@@ -26,10 +26,11 @@ def read_ahead(items: Iterator[Item]) -> Iterator[Item]:
         yield first.pop()
     ready: SimpleQueue[Item | BaseException] = SimpleQueue()
     wanted: SimpleQueue[bool] = SimpleQueue()
+    dropped = False
 
     def read() -> None:
         try:
-            while wanted.get():
+            while wanted.get() and not dropped:
                 ready.put(next(items))
         except BaseException as end:
             ready.put(end)
@@ -45,7 +46,8 @@ def read_ahead(items: Iterator[Item]) -> Iterator[Item]:
         if not isinstance(item, StopIteration):
             raise item
     finally:
-        wanted.put(False)
+        dropped = True
+        wanted.put(True)
         if not sys.is_finalizing():
             with suppress(RuntimeError):  # the garbage collector may run this on the thread itself
                 thread.join()

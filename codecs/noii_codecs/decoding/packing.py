@@ -1,40 +1,12 @@
 """The kernel that packs messages as msgpack maps. It follows the same steps as `printing`."""
 
-import numpy as np
-
 from noii_codecs.binaryfile import Offsets
 from noii_codecs.decoding.printing import Form, Step, Words, first_step, print_time, print_word, text_end
 from noii_codecs.jit import entry_point, inline
 from noii_codecs.layouts import HAS_FLAGS
-from noii_codecs.machine import get, put
+from noii_codecs.machine import get
+from noii_codecs.packing import close_text, pack_price, pack_unsigned
 from noii_codecs.records import Bytes, Table
-
-_SHORT_TEXT, _FLOAT, _UINT8 = 0xA0, 0xCB, 0xCC  # wider integers follow _UINT8
-
-
-@inline
-def _integer(out: Bytes, at: int, value: int) -> int:
-    """In its shortest form. A value that looks negative is 2**63 or more."""
-    if value >> 7 == 0:
-        out[at] = value
-        return at + 1
-    doublings = (value >> 8 != 0) + (value >> 16 != 0) + (value >> 32 != 0)
-    out[at] = _UINT8 + doublings
-    put(out, at, (1, 1 << doublings), value)
-    return at + 1 + (1 << doublings)
-
-
-@inline
-def _price(out: Bytes, at: int, price: int, decimals: int) -> int:
-    out[at] = _FLOAT
-    put(out, at, (1, 8), int(np.float64(price / 10**decimals).view(np.int64)))
-    return at + 9
-
-
-@inline
-def _close_text(out: Bytes, head: int, end: int) -> int:
-    out[head] = _SHORT_TEXT + end - (head + 1)
-    return end
 
 
 @inline
@@ -42,7 +14,7 @@ def _text(out: Bytes, head: int, data: Bytes, first: int, step: Step, words: Wor
     at = head + 1
     for place in range(first, text_end(data, first, step.length)):
         at = print_word(out, at, words, step.words + data[place])
-    return _close_text(out, head, at) if at > head + 1 else print_word(out, head, words, step.absent)
+    return close_text(out, head, at) if at > head + 1 else print_word(out, head, words, step.absent)
 
 
 @entry_point
@@ -61,11 +33,11 @@ def pack_maps(
             if step.form == Form.TEXT:
                 at = _text(out, at, data, start + step.offset, step, words)
             elif step.form == Form.TIME:
-                at = _close_text(out, at, print_time(out, at + 1, value))
+                at = close_text(out, at, print_time(out, at + 1, value))
             elif step.form == Form.INTEGER:
-                at = _integer(out, at, value)
+                at = pack_unsigned(out, at, value)
             elif step.form == Form.PRICE and value:
-                at = _price(out, at, value, step.decimals)
+                at = pack_price(out, at, value, 10**step.decimals)
             else:
                 flagged = step.words + (value & 0xFF) if value & HAS_FLAGS else step.absent
                 at = print_word(out, at, words, flagged)

@@ -1,6 +1,7 @@
 """Messages as Arrow tables, with decimal prices and a null for all that is absent."""
 
 from collections.abc import Callable, Iterable
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from noii_codecs.binaryfile import Block
 from noii_codecs.decoding.types import columns_of
 from noii_codecs.indicators import EOII_FIELDS, MARKET_BITS, MARKETS, is_eoii
 from noii_codecs.layouts import INDICATOR, LAYOUTS, Field, Kind, Layout, keys_of
-from noii_codecs.messages import decode_text
+from noii_codecs.messages import MOST_TEXTS, decode_text
 from noii_codecs.records import Bytes
 from noii_codecs.units import format_time
 
@@ -69,7 +70,7 @@ def _column(field: Field, numbers: NDArray[np.uint64]) -> pa.Array:
     if field.kind is Kind.INTEGER:
         return pa.array(numbers)
     if field.kind is Kind.TEXT:
-        return _words(numbers, lambda packed: decode_text(packed.to_bytes(field.length)))
+        return _words(numbers, _text_speller(field.length))
     if field.kind is Kind.TIME:
         return _words(numbers, format_time)
     present = np.packbits(numbers != 0, bitorder="little")
@@ -79,7 +80,13 @@ def _column(field: Field, numbers: NDArray[np.uint64]) -> pa.Array:
     )
 
 
+@cache
+def _text_speller(length: int) -> Callable[[int], str | None]:
+    """Every block has much the same symbols."""
+    return lru_cache(MOST_TEXTS)(lambda packed: decode_text(packed.to_bytes(length)))
+
+
 def _words(numbers: NDArray[Any], spell: Callable[[int], str | None]) -> pa.Array:
     """Spell each distinct value once."""
     coded = pa.array(numbers).dictionary_encode()
-    return pa.array(map(spell, coded.dictionary.to_pylist()), pa.string()).take(coded.indices)
+    return pa.array(map(spell, coded.dictionary.to_numpy().tolist()), pa.string()).take(coded.indices)

@@ -10,6 +10,7 @@ from noii_codecs.decoding.lines import Printer
 from noii_codecs.decoding.styles import Aligned, Csv, JsonLines, Msgpack, Style
 from noii_codecs.layouts import BREAKER_LEVELS
 from noii_codecs.messages import iter_block
+from noii_codecs.writebehind import WriteBehind
 
 ROW_GROUP = 1 << 18
 
@@ -51,13 +52,16 @@ def _write_parquet(blocks: Iterable[Block], types: Sequence[str], file: BinaryIO
     from noii_codecs.decoding.tables import schema_of, to_arrow
 
     schema = schema_of(types)
-    with ParquetWriter(file, schema, compression="zstd", store_decimal_as_integer=True) as writer:
+    with (
+        ParquetWriter(file, schema, compression="zstd", store_decimal_as_integer=True) as writer,
+        WriteBehind() as writing,
+    ):
         group, rows = [], 0
         for block in blocks:
             group.append(to_arrow(block, schema))
             rows += len(block.starts)
             if rows >= ROW_GROUP:
-                writer.write_table(pa.concat_tables(group))
+                writing.start(writer.write_table, pa.concat_tables(group))
                 group, rows = [], 0
         if group:
-            writer.write_table(pa.concat_tables(group))
+            writing.start(writer.write_table, pa.concat_tables(group))

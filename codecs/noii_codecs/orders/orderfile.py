@@ -2,13 +2,15 @@
 
 import logging
 from collections.abc import Iterator
+from contextlib import closing
 
 from noii_codecs.errors import InputError
 from noii_codecs.events import EventBatch
-from noii_codecs.files import FileError, FilePath, name_of, peek, read_chunks
+from noii_codecs.files import FileError, FilePath, name_of, peek, read_chunks, size_of
 from noii_codecs.orders.rows import RowParser
 from noii_codecs.orders.sources import Source, source_for
 from noii_codecs.orders.spool import Spool
+from noii_codecs.readahead import read_ahead
 from noii_codecs.symbols import NO_SYMBOL, unpack_symbol
 
 log = logging.getLogger("noii")
@@ -25,10 +27,12 @@ class OrderFile:
         self._parser = RowParser()
         self._spool = Spool()
         self._packed: dict[int, None] = {}
-        head, chunks = peek(read_chunks(path), SCAN_FROM_BYTES)
+        reader = read_ahead(read_chunks(path)) if size_of(path) else read_chunks(path)
+        head, chunks = peek(reader, SCAN_FROM_BYTES)
         source = source_for(head, chunks, self.name)
         try:
-            self._read(source, scan=len(head) >= SCAN_FROM_BYTES)
+            with closing(reader), self._spool.writing:
+                self._read(source, scan=len(head) >= SCAN_FROM_BYTES)
         except FileError:
             raise
         except InputError as error:

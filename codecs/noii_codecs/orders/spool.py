@@ -9,6 +9,7 @@ import numpy as np
 
 from noii_codecs.errors import NoiiError
 from noii_codecs.events import EVENT, MAX_ID_BYTES, EventBatch
+from noii_codecs.writebehind import WriteBehind
 
 BATCH_EVENTS = 1 << 14
 MEMORY_BYTES = 32 << 20
@@ -18,9 +19,11 @@ class Spool:
     """Batches, in memory up to MEMORY_BYTES and then in a temporary file.
 
     A reader fills `events[:filled]` and `text[:text_filled]`, and calls `flush` when the events are full.
+    The batches can be read once the block of `writing` has ended.
     """
 
     def __init__(self) -> None:
+        self.writing = WriteBehind()
         self.events = np.zeros(BATCH_EVENTS, EVENT)
         self.text = np.zeros(BATCH_EVENTS * MAX_ID_BYTES, np.uint8)
         self.filled = self.text_filled = 0
@@ -44,7 +47,7 @@ class Spool:
         if self.filled and self._bytes <= MEMORY_BYTES:
             self._held.append(EventBatch(events.copy().view(EVENT), text.copy()))
         elif self.filled:
-            self._spill(events.data, text.data)
+            self.writing.start(self._spill, events.copy().data, text.copy().data)
         self.count += self.filled
         self.filled = self.text_filled = 0
 

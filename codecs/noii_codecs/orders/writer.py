@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from functools import cache
 from pathlib import PurePath
 
-import msgpack
 import numpy as np
 
 from noii_codecs.events import ABSENT, Action, EventBatch, OrderType, Side
@@ -13,10 +12,9 @@ from noii_codecs.files import FilePath, open_output
 from noii_codecs.orders.fields import FIELDS, FLAGS
 from noii_codecs.records import Rows
 from noii_codecs.symbols import NO_SYMBOL
-from noii_codecs.text.columns import Column, Kind, as_maps, id_column, word_column
+from noii_codecs.text.columns import Column, Kind, id_column, word_column
 
 _ALL_FLAGS = sum(FLAGS.values())
-_MAPS_AT_ONCE = 1024
 
 
 def write_events(path: FilePath, batches: Iterable[EventBatch]) -> None:
@@ -24,16 +22,13 @@ def write_events(path: FilePath, batches: Iterable[EventBatch]) -> None:
 
     A further `.gz` zips the file. The same events always give the same bytes.
     """
-    from noii_codecs.text.lines import as_csv, as_json_lines
+    from noii_codecs.text.lines import as_csv, as_json_lines, as_msgpack
 
     suffix = PurePath(os.fspath(path).lower().removesuffix(".gz")).suffix
     with open_output(path) as file:
         if suffix in (".msgpack", ".mpk"):
-            pack = msgpack.Packer().pack
             for events, text in batches:
-                for start in range(0, len(events), _MAPS_AT_ONCE):
-                    maps = as_maps(_columns(events[start : start + _MAPS_AT_ONCE]), text)
-                    file.write(b"".join(map(pack, maps)))
+                file.write(as_msgpack(_columns(events), text))
         elif suffix in (".jsonl", ".ndjson", ".json"):
             for events, text in batches:
                 file.write(as_json_lines(_columns(events), text))

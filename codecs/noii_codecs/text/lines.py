@@ -1,19 +1,22 @@
-"""Columns as lines of CSV or JSON, with no Python object per row."""
+"""Columns as lines of CSV or JSON, or as msgpack maps, with no Python object per row."""
 
 import json
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
+import msgpack
 import numpy as np
 from numpy.typing import NDArray
 
 from noii_codecs.events import ABSENT
 from noii_codecs.records import Bytes
 from noii_codecs.text.columns import Column, Kind
-from noii_codecs.text.spelling import LONGEST_VALUE, spell_rows
+from noii_codecs.text.spelling import LONGEST_VALUE, pack_rows, spell_rows
 
 _ROWS_AT_ONCE = 4096
+
+_Form = Literal["csv", "json", "msgpack"]
 
 
 class _Phrases(NamedTuple):
@@ -27,16 +30,21 @@ class _Phrases(NamedTuple):
 
 def as_csv(columns: Sequence[Column], text: Bytes) -> bytes:
     """The rows, with no header. The first column must have a value in every row."""
-    return _spell(columns, text, is_json=False)
+    return _spell(columns, text, "csv")
 
 
 def as_json_lines(columns: Sequence[Column], text: Bytes) -> bytes:
     """An object a row. The first column must have a value in every row."""
-    return _spell(columns, text, is_json=True)
+    return _spell(columns, text, "json")
 
 
-def _spell(columns: Sequence[Column], text: Bytes, is_json: bool) -> bytes:
-    phrases = _phrases(tuple((column.name, column.words) for column in columns), is_json)
+def as_msgpack(columns: Sequence[Column], text: Bytes) -> bytes:
+    """The maps of `as_maps`, for up to 15 columns."""
+    return _spell(columns, text, "msgpack")
+
+
+def _spell(columns: Sequence[Column], text: Bytes, form: _Form) -> bytes:
+    phrases = _phrases(tuple((column.name, column.words) for column in columns), form)
     kinds = np.array([column.kind for column in columns], np.int64)
     text = np.require(text, requirements=["C", "W"])
     count = len(columns[0].values)
@@ -45,7 +53,8 @@ def _spell(columns: Sequence[Column], text: Bytes, is_json: bool) -> bytes:
     for start in range(0, count, _ROWS_AT_ONCE):
         values = np.array([column.values[start : start + _ROWS_AT_ONCE] for column in columns], np.int64)
         _check(columns, values)
-        length = spell_rows(values, kinds, phrases.first, phrases.bounds, phrases.text, text, is_json, out)
+        rows = values, kinds, phrases.first, phrases.bounds, phrases.text, text
+        length = pack_rows(*rows, out) if form == "msgpack" else spell_rows(*rows, form == "json", out)
         pieces.append(out[:length].tobytes())
     return b"".join(pieces)
 
@@ -57,12 +66,20 @@ def _check(columns: Sequence[Column], values: NDArray[np.int64]) -> None:
             raise IndexError(f"{column.name} {indexes.max()} has no word")
 
 
+def _packed(word: str) -> str:
+    """A character for each byte."""
+    return str(msgpack.packb(word), "latin-1")
+
+
 @lru_cache(maxsize=16)
-def _phrases(columns: tuple[tuple[str, tuple[str, ...]], ...], is_json: bool) -> _Phrases:
+def _phrases(columns: tuple[tuple[str, tuple[str, ...]], ...], form: _Form) -> _Phrases:
     phrases: list[str] = []
     first, longest_row = [], len("}\n")
     for name, words in columns:
-        if is_json:
+        if form == "msgpack":
+            lead = _packed(name)
+            own = [lead, *(lead + _packed(word) if word else "" for word in words)]
+        elif form == "json":
             lead = f'{", " if phrases else "{"}"{name}": '
             own = [lead, *(lead + json.dumps(word) if word else "" for word in words)]
         else:
@@ -71,6 +88,6 @@ def _phrases(columns: tuple[tuple[str, tuple[str, ...]], ...], is_json: bool) ->
         first.append(len(phrases))
         phrases += own
         longest_row += max(map(len, own)) + LONGEST_VALUE
-    text = np.frombuffer(bytearray("".join(phrases), "ascii"), np.uint8)
+    text = np.frombuffer(bytearray("".join(phrases), "latin-1"), np.uint8)
     bounds = np.cumsum([0, *map(len, phrases)], dtype=np.int64)
     return _Phrases(text, bounds, np.array(first, np.int64), longest_row)

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from noii_codecs.events import ABSENT
 from noii_codecs.jit import entry_point, kernel
+from noii_codecs.packing import NIL, SHORT_MAP, close_text, pack_price, pack_signed
 from noii_codecs.records import Bytes
 from noii_codecs.symbols import NO_SYMBOL, SYMBOL_LENGTH
 from noii_codecs.text.characters import (
@@ -88,10 +89,16 @@ def _character(out: Bytes, at: int, byte: int, is_json: bool) -> int:
 
 
 @kernel
-def _symbol(out: Bytes, at: int, symbol: int, is_json: bool) -> int:
+def _unpadded(symbol: int) -> tuple[int, int]:
     length = SYMBOL_LENGTH
     while length and symbol & 255 == SPACE:
         symbol, length = symbol >> 8, length - 1
+    return symbol, length
+
+
+@kernel
+def _symbol(out: Bytes, at: int, symbol: int, is_json: bool) -> int:
+    symbol, length = _unpadded(symbol)
     for place in range(length - 1, -1, -1):
         at = _character(out, at, symbol >> 8 * place & 255, is_json)
     return at
@@ -154,4 +161,48 @@ def spell_rows(
         if is_json:
             at = _byte(out, at, CLOSE_BRACE)
         at = _byte(out, at, LF)
+    return at
+
+
+@kernel
+def _packed_value(out: Bytes, head: int, kind: int, value: int, text: Bytes) -> int:
+    if kind <= Kind.PRICE:
+        return pack_price(out, head, value, DOLLAR) if kind == Kind.PRICE else pack_signed(out, head, value)
+    at = head + 1
+    if kind == Kind.TIME:
+        at = _time(out, at, value)
+    elif kind == Kind.ID:
+        at = _copy(out, at, text, value >> 8, (value >> 8) + (value & 255))
+    elif value == NO_SYMBOL:
+        return _byte(out, head, NIL)
+    else:
+        symbol, length = _unpadded(value)
+        for place in range(length - 1, -1, -1):
+            at = _byte(out, at, symbol >> 8 * place & 255)
+    return close_text(out, head, at)
+
+
+@entry_point
+def pack_rows(
+    values: NDArray[np.int64],
+    kinds: NDArray[np.int64],
+    first_phrases: NDArray[np.int64],
+    bounds: NDArray[np.int64],
+    phrases: Bytes,
+    text: Bytes,
+    out: Bytes,
+) -> int:
+    """Write up to 15 columns as msgpack maps, and return their length."""
+    at = 0
+    for row in range(values.shape[1]):
+        head, at = at, _byte(out, at, SHORT_MAP)
+        for column in range(len(kinds)):
+            kind, value, phrase = kinds[column], values[column, row], first_phrases[column]
+            if kind == Kind.WORD:
+                phrase += 1 + value
+            if value != ABSENT and bounds[phrase] < bounds[phrase + 1]:
+                out[head] += 1
+                at = _copy(out, at, phrases, bounds[phrase], bounds[phrase + 1])
+                if kind != Kind.WORD:
+                    at = _packed_value(out, at, kind, value, text)
     return at

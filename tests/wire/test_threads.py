@@ -4,6 +4,7 @@ import threading
 import pytest
 
 from noii_codecs.readahead import DEPTH, read_ahead
+from noii_codecs.writebehind import WriteBehind
 
 
 def readers():
@@ -31,3 +32,12 @@ def test_a_dropped_reader_leaves_no_thread_and_has_read_little():
     del ahead
     assert not thread.is_alive()
     assert next(numbers) <= 20 + DEPTH
+
+
+@pytest.mark.parametrize("later", [[], [3]])
+def test_writes_keep_their_order_and_stop_at_an_error(later):
+    written = []
+    with pytest.raises(ZeroDivisionError), WriteBehind() as writing:
+        for number in [1, 2, 0, *later]:
+            writing.start(lambda number: written.append(6 // number), number)
+    assert written == [6, 3]
