@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from enum import IntEnum
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,8 +34,12 @@ class Column(NamedTuple):
 
 def word_column(name: str, values: NDArray[Any], members: type[IntEnum]) -> Column:
     """An enumeration that counts from 0, by its names in lower case."""
-    words = tuple("" if member.name == "NONE" else member.name.lower() for member in members)
-    return Column(name, Kind.WORD, values, words)
+    return Column(name, Kind.WORD, values, _words(members))
+
+
+@cache
+def _words(members: type[IntEnum]) -> tuple[str, ...]:
+    return tuple("" if member.name == "NONE" else member.name.lower() for member in members)
 
 
 def id_column(rows: Rows) -> Column:
