@@ -8,6 +8,7 @@ from noii.net.access.gate import read_access
 from noii.net.access.keys import read_key_pair, write_key_pair
 from noii.net.access.limits import Allowance
 from noii.net.entry import protocol
+from noii.net.entry.dispatch import Dispatch
 from tests.entry.venues import Venue, moc
 
 CANCEL = {"action": "cancel", "id": "1"}
@@ -49,6 +50,33 @@ def test_a_resent_order_gets_its_first_answer_over_a_new_connection(venue, conne
     assert venue.ask(client, moc(1)) == first
     assert venue.ask(client, moc(1, shares=200))["reason"] == "duplicate_id"
     assert [each["event"] for each in venue.take().reports] == ["accepted", "rejected"]
+
+
+def test_clients_with_no_name_are_known_again_by_what_they_resend(venue, connect):
+    clients = [venue.dealer(connect) for _ in range(2)]
+    answers = [venue.ask(client, moc(1)) for client in clients]
+    for client in clients:
+        venue.hang_up(client)
+    clients = [venue.dealer(connect) for _ in range(2)]
+    assert [venue.ask(client, moc(1)) for client in clients] == answers
+    assert [venue.ask(client, CANCEL)["event"] for client in clients] == ["cancelled"] * 2
+    assert [each["event"] for each in venue.take().reports] == ["accepted"] * 2 + ["cancelled"] * 2
+
+
+def test_a_message_of_many_frames_is_thrown_away_over_many_turns(venue, connect):
+    (client := venue.dealer(connect)).send_multipart([b"x"] * 5000)
+    assert venue.hear(client)["reason"] == "unreadable"
+    assert venue.doorway.socket.rcvmore
+    assert venue.ask(client, moc(1))["event"] == "accepted"
+
+
+def test_what_an_absent_client_asked_for_shrinks_to_one_run(venue, connect):
+    venue.ask(client := venue.dealer(connect, b"desk"), moc(1))
+    link = venue.desk.ledger.accounts[b"name desk"].links[b"desk"]
+    venue.hang_up(client)
+    link.queue += [range(1, 2), b"status"] * 1000
+    Dispatch(venue.doorway.socket)._send(link)
+    assert list(link.queue) == [range(1, 2)]
 
 
 def test_a_request_number_tells_a_resent_modify_from_a_new_one(venue, connect):
@@ -193,4 +221,9 @@ def test_with_keys_the_key_is_the_client_and_only_operators_move_the_market(addr
         assert venue.ask(client, TRADE)["reason"] == "not_operator"
         assert venue.ask(boss := dial(operator, b"boss"), TRADE | {"request": 1})["event"] == "accepted"
         assert venue.ask(boss, CANCEL)["reason"] == "unknown_order"
-        assert venue.ask(dial(trader, b"two"), CANCEL) == venue.hear(client)
+        assert venue.ask(second := dial(trader, b"two"), CANCEL) == venue.hear(client)
+
+        venue.hang_up(client)
+        venue.ask(heir := dial(operator, b"one"), STATUS)
+        assert venue.ask(second, moc(2))["id"] == "2"
+        assert venue.ask(heir, STATUS)["event"] == "status"  # and not the report of the id's last holder

@@ -5,6 +5,7 @@ import os
 from pathlib import Path
 
 import pytest
+import zmq
 
 from noii.net.entry.requests import request_from
 from noii.net.journal import writer
@@ -12,7 +13,9 @@ from noii.net.journal.entries import Client, Orders, Watermark
 from noii.net.journal.history import History, read_history
 from noii.net.journal.terms import terms_of
 from noii.net.journal.writer import Journal, JournalFailed
+from noii.net.publishing.publisher import Publisher
 from noii.rules.day import plan_day
+from noii_codecs import mold
 from noii_codecs.errors import InputError, NoiiError
 from tests.entry.venues import NOW_NS, ORDERS, Venue, moc
 
@@ -129,3 +132,10 @@ def test_a_journal_of_version_1_still_runs(run_noii):
     done = run_noii("run", orders, "--journal", FIRST_VERSION, "-o", os.devnull, "--reports", "-")
     live = [line for line in done.stdout.splitlines() if '"id": "live' in line]
     assert [line.split('"')[7] for line in live] == ["accepted", "modified", "rejected", "filled"]
+
+
+def test_a_long_replay_answers_subscribers(address, connect, monkeypatch):
+    monkeypatch.setattr("noii.net.publishing.publisher.QUIET_REPLAY_NS", 0)
+    with Publisher(address, SESSION) as publisher, publisher.replaying():
+        (asker := connect(zmq.DEALER, publisher.addresses.recovery)).send(mold.header(SESSION, 0, 0))
+        assert asker.recv() == mold.heartbeat(SESSION, 1)

@@ -52,5 +52,14 @@ class Venue(Collector, ExitStack):
         socket.send(request if isinstance(request, bytes) else msgpack.packb(request))
         return self.hear(socket)
 
+    def hang_up(self, socket):
+        """Close a client, and serve until libzmq has freed its routing id."""
+        gone = self.doorway._connections._events
+        self.doorway.drop_departed(self.desk._dispatch.drop)
+        socket.close(0)
+        gone.poll()
+        for _ in range(20):
+            self.serve()
+
     def dealer(self, connect, name=None, **options):
         return connect(zmq.DEALER, self.address, **options, **({"routing_id": name} if name else {}))

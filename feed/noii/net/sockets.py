@@ -10,7 +10,7 @@ from contextlib import suppress
 import zmq
 
 from noii.net.access.gate import Access, Gate
-from noii.net.access.handshakes import Handshakes
+from noii.net.access.handshakes import Handshakes, monitor
 from noii.net.access.keys import Credentials
 from noii.net.addresses import IPC
 from noii_codecs.errors import NoiiError
@@ -33,6 +33,7 @@ class Sockets:
         self.gate = Gate(self._context, access) if access else None
         self._opened: list[Socket] = []
         self._handshakes: list[Handshakes] = []
+        self._watched: list[Socket] = []
         self._paths: list[str] = []
 
     def bind(self, kind: int, address: str, options: Options) -> Socket:
@@ -66,6 +67,12 @@ class Sockets:
             raise NoiiError(f"cannot connect to {address}: {_cause(error)}") from None
         return connected
 
+    def watch(self, bound: Socket, events: int) -> Socket:
+        """A socket that receives these events of another, in the gate's place: there can be only one."""
+        self._watched.append(bound)
+        self._opened.append(reports := monitor(bound, events))
+        return reports
+
     def check_admitted(self) -> None:
         """Raise `AccessRefused` if a server has turned away one of the sockets that connect."""
         for handshakes in self._handshakes:
@@ -83,6 +90,8 @@ class Sockets:
                 os.unlink(self._paths.pop())
         while self._handshakes:
             self._handshakes.pop().close()
+        while self._watched:  # an event that nobody can take would block libzmq's own thread
+            self._watched.pop().monitor(None, 0)
         while self._opened:
             self._opened.pop().close(linger_ms)
         self._context.term()  # the gate's thread closes its own socket

@@ -146,8 +146,7 @@ class _Run:
                 "resuming session %a at %s, with %s live events", name, format_clock(history.time_ns), events
             )
         if self._desk:
-            for entry in history:
-                self._desk.ledger.replay(entry)
+            self._desk.ledger.replay(history)
         else:
             submit_journal(self._session, history)
         if history.begun:

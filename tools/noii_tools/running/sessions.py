@@ -4,7 +4,6 @@ import logging
 
 from noii.book.market import REASONS
 from noii.net.entry.requests import batch_of
-from noii.net.journal.entries import Orders
 from noii.net.journal.history import History
 from noii.output import Sink
 from noii.rules.day import Day
@@ -30,9 +29,8 @@ def load_session(settings: Settings, day: Day, sink: Sink) -> Session:
 
 
 def submit_journal(session: Session, history: History) -> None:
-    for entry in history:
-        if isinstance(entry, Orders):
-            session.submit(batch_of(*entry))
+    for events in history.batches():
+        session.submit(batch_of(events))
 
 
 def order_counts(session: Session) -> tuple[int, dict[str, int]]:

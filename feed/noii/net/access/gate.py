@@ -65,6 +65,10 @@ class Gate:
         """Log also those who fail before they can show a key."""
         self._monitors.append(monitor(guarded, zmq.EVENT_HANDSHAKE_FAILED_PROTOCOL))
 
+    def note_stranger(self, address: bytes) -> None:
+        who = f"a client of {address.decode(errors='replace')}"
+        self.refusals.note(time.monotonic_ns(), f"{who}: no key, or the wrong server key")
+
     def _serve(self) -> None:
         try:
             while True:
@@ -74,8 +78,7 @@ class Gate:
                     if source is self._socket:
                         self._answer(frames)
                     else:
-                        who = f"a client of {frames[1].decode(errors='replace')}"
-                        self.refusals.note(time.monotonic_ns(), f"{who}: no key, or the wrong server key")
+                        self.note_stranger(frames[1])
         except zmq.ContextTerminated:
             pass
         finally:

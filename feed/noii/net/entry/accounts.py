@@ -53,6 +53,8 @@ class Link:
         self.account, self.envelope = account, envelope
         self.lockstep = lockstep  # a REQ socket, which can take nothing but one answer to each request
         self.queue: deque[bytes | range] = deque()
+        self.descriptor = -1  # of the connection that it last spoke over
+        self.dropped = False  # then nothing more is sent, as its routing id may be another client's by now
 
     def add_reply(self, reply: dict[str, Any]) -> None:
         if len(self.queue) < MAX_QUEUED_REPLIES:

@@ -64,6 +64,7 @@ class Desk:
         """Return as soon as there is something to do, and say whether there is."""
         if (now_ns := self._clock.now_ns()) >= self._retry_ns:
             self._retry_ns = now_ns + _RETRY_NS
+            self._doorway.drop_departed(self._dispatch.drop)
             self._dispatch.retry()
         if self.ledger.busy or self._dispatch.busy:
             return True
@@ -82,6 +83,7 @@ class Desk:
                 now_ns = self._clock.now_ns()
             self._enter()
         self.ledger.file_some()
+        self._doorway.drop_departed(self._dispatch.drop)
         self._dispatch.send_some()
 
     def take(self, link: Link, body: list[bytes], operator: bool, now_ns: int) -> None:
@@ -92,7 +94,7 @@ class Desk:
         allowed = self._allowance.spend(link.account.identity, now_ns)
         try:
             if len(body) != 1:
-                raise InputError(f"expected one frame, got {len(body)}")
+                raise InputError("expected one frame, got several")
             row = protocol.unpack_request(body[0])
             token = protocol.read_token(row.get(TOKEN))
             link.account.numbered |= token is not None
@@ -146,16 +148,19 @@ class Desk:
             self.ledger.add(link, request, key)
 
     def _first_sender(self, link: Link, key: bytes) -> Account:
-        """A restart changes a nameless client's routing id. It is known again by an order that it resends."""
-        former = self.ledger.orphans.get(key)
-        if not former or former.links or not link.account.identity.startswith(NAMELESS):
-            return link.account
-        if not link.account.owner:
-            self.ledger.accounts[link.account.identity] = former
-            former.numbered |= link.account.numbered
-            former.links, link.account.links = link.account.links, {}
-            link.account = former
-        return former
+        """A nameless client's routing id changes with its connection. A resent order tells who it was."""
+        account = link.account
+        if key in account.answers or not account.identity.startswith(NAMELESS):
+            return account
+        for former in self.ledger.nameless.get(key, ()):
+            # Two connections cannot have one descriptor at once.
+            if all(each.descriptor == link.descriptor for each in former.links.values()):
+                if not account.owner:
+                    self.ledger.accounts[account.identity] = link.account = former
+                    former.numbered |= account.numbered
+                    former.links, account.links = former.links | account.links, {}
+                return former
+        return account
 
     def _enter(self) -> None:
         try:

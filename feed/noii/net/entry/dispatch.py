@@ -1,6 +1,6 @@
 """Sending to clients. Each takes its turn, and one that does not read is passed over."""
 
-from collections import OrderedDict, deque
+from collections import OrderedDict
 from itertools import islice
 
 import zmq
@@ -31,7 +31,10 @@ class Dispatch:
 
     def wake(self, link: Link) -> None:
         self._stalled.pop(link, None)
-        self._ready[link] = None
+        if link.dropped:
+            link.queue.clear()
+        else:
+            self._ready[link] = None
 
     def retry(self) -> None:
         """Give some of those that were full or away another chance."""
@@ -49,6 +52,7 @@ class Dispatch:
                 (self._ready if flowing else self._stalled)[link] = None
 
     def drop(self, link: Link) -> None:
+        link.dropped = True
         link.queue.clear()
         self._stalled.pop(link, None)
         if link.account.links.get(link.envelope[0]) is link:
@@ -76,6 +80,9 @@ class Dispatch:
     def _note_absence(self, link: Link) -> None:
         """Only a name is the same client's when it connects again, so only a name's reports wait for it."""
         if link.account.identity.startswith(NAMED) and link.account.owner and not link.lockstep:
-            link.queue = deque(each for each in link.queue if isinstance(each, range))
+            starts = [each.start for each in link.queue if isinstance(each, range)]
+            link.queue.clear()  # one run is kept, or every retry would walk all that it had asked for
+            if starts:
+                link.add_reports(min(starts), link.account.report_count)
         else:
             self.drop(link)

@@ -14,8 +14,9 @@ import numpy as np
 from noii.net.entry import protocol
 from noii.net.entry.accounts import NAMED, NAMELESS, Account, Link
 from noii.net.entry.protocol import TOKEN, Refusal, Refused
-from noii.net.entry.requests import Request, batch_of
-from noii.net.journal.entries import Client, Entry, Orders
+from noii.net.entry.requests import Request, Stamped, batch_of
+from noii.net.journal.entries import Client, Orders
+from noii.net.journal.history import History
 from noii.session import Session
 from noii_codecs.reportformats import to_maps
 from noii_codecs.reports import REPORT, Outcome, ReportBatch, Wording
@@ -40,7 +41,7 @@ class Ledger:
     def __init__(self, session: Session, wake: Callable[[Link], None]) -> None:
         self._session, self._wake = session, wake
         self.accounts: dict[bytes, Account] = {}  # those that have entered an event, by identity
-        self.orphans: dict[bytes, Account] = {}  # nameless clients from before a restart, by request key
+        self.nameless: dict[bytes, tuple[Account, ...]] = {}  # such clients, by their requests' keys
         self._owners: list[Account] = []
         self._events = 0
         self._newcomers: list[Client] = []
@@ -83,7 +84,7 @@ class Ledger:
             self._group, self._newcomers = [], []
             if commit:
                 commit(*newcomers, orders)
-            self._submit(orders)
+            self._submit(orders.stamped())
 
     def abandon(self) -> list[Awaited]:
         """Forget the group that could not be entered, and give its events."""
@@ -93,18 +94,16 @@ class Ledger:
             account.answers.pop(key or b"", None)
         return abandoned
 
-    def replay(self, entry: Entry) -> None:
-        """Take in a journal's entry as it was taken in at first, but send nothing."""
-        if isinstance(entry, Client):
-            self._enrol(Account(entry.identity))
-        elif isinstance(entry, Orders):
-            for owner, request in entry.requests:
-                account, key = self._owners[owner - 1], request.key
+    def replay(self, history: History) -> None:
+        """Take in a journal's events as they were taken in at first, but send nothing."""
+        for client in history.clients:
+            self._enrol(Account(client.identity))
+        for events in history.batches():
+            for _, owner, request in events:
+                account = self._owners[owner - 1]
                 account.numbered |= request.token is not None
-                self._await(Awaited(account, request, key, None, []))
-                if key and account.identity.startswith(NAMELESS):
-                    self.orphans[key] = account
-            self._submit(entry)
+                self._await(Awaited(account, request, request.key, None, []))
+            self._submit(events)
             self.file_all()
 
     def file_some(self) -> None:
@@ -149,20 +148,22 @@ class Ledger:
             account.symbols.add(request.symbol)
         if key:
             account.answers[key] = 0  # known already, though its number is still to come
+            if account.identity.startswith(NAMELESS):
+                self.nameless[key] = (*self.nameless.get(key, ()), account)
         self._awaited.append(awaited)
 
-    def _submit(self, orders: Orders) -> None:
-        for market_events, run in groupby(orders.requests, lambda each: each[1].is_market_event):
+    def _submit(self, events: list[Stamped]) -> None:
+        for market_events, run in groupby(events, lambda each: each[2].is_market_event):
             if not market_events:
-                self._session.submit(batch_of(orders.time_ns, run))
+                self._session.submit(batch_of(run))
                 continue
-            for owner, request in run:
-                self._submit_market_event(orders.time_ns, owner, request)
+            for event in run:
+                self._submit_market_event(*event)
 
     def _submit_market_event(self, time_ns: int, owner: int, request: Request) -> None:
         """The engine reports one only to reject it, so its acceptance is written here."""
         earlier = len(self._unfiled)
-        self._session.submit(batch_of(time_ns, [(owner, request)]))
+        self._session.submit(batch_of([(time_ns, owner, request)]))
         caused = (self._unfiled[at].reports["event"] for at in range(earlier, len(self._unfiled)))
         if not any((outcomes == Outcome.REJECTED).any() for outcomes in caused):
             row = np.zeros(1, REPORT)

@@ -39,6 +39,10 @@ class Request(NamedTuple):
         return blake2b(msgpack.packb((self.fields, token)), digest_size=16).digest()
 
 
+Stamped = tuple[int, int, Request]
+"""A request, after its time and its owner."""
+
+
 def request_from(row: object, token: object = None) -> Request:
     """Read a map as a file's row is read. Its time is ignored, whatever it says."""
     if isinstance(row, dict):
@@ -62,10 +66,9 @@ def request_from(row: object, token: object = None) -> Request:
     return Request(given, read_token(token), action, symbol, event, order_id)
 
 
-def batch_of(time_ns: int, requests: Iterable[tuple[int, Request]]) -> EventBatch:
-    """Requests with their owners, all stamped with one time."""
+def batch_of(requests: Iterable[Stamped]) -> EventBatch:
     events, text = [], bytearray()
-    for owner, (*_, event, order_id) in requests:
+    for time_ns, owner, (*_, event, order_id) in requests:
         events.append((time_ns, *event[1:7], len(text), *event[8:-1], owner))
         text += order_id
     return EventBatch(np.array(events, EVENT), np.frombuffer(text, np.uint8))

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import msgpack
 
 from noii.net.entry.protocol import MAX_CLIENTS
-from noii.net.entry.requests import Request, request_from
+from noii.net.entry.requests import Request, Stamped, request_from
 from noii_codecs.errors import InputError
 from noii_codecs.mold import SESSION_LENGTH
 from noii_codecs.units import DAY
@@ -29,6 +29,9 @@ class Client(NamedTuple):
 class Orders(NamedTuple):
     time_ns: int
     requests: list[tuple[int, Request]]  # each with its client's number
+
+    def stamped(self) -> list[Stamped]:
+        return [(self.time_ns, owner, request) for owner, request in self.requests]
 
 
 class Watermark(NamedTuple):

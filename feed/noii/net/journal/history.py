@@ -8,6 +8,7 @@ from importlib.metadata import version
 from itertools import islice
 from pathlib import Path
 
+from noii.net.entry.requests import Stamped
 from noii.net.journal.entries import Client, Entry, Finished, Header, Orders, Watermark, decode
 from noii.net.journal.framing import Data, Records
 from noii.net.journal.terms import Terms, difference
@@ -16,6 +17,7 @@ from noii_codecs.errors import InputError
 log = logging.getLogger("noii")
 
 FILE_NAME = "journal"
+_EVENTS_A_BATCH = 4096
 
 
 class History:
@@ -48,6 +50,12 @@ class History:
     def __iter__(self) -> Iterator[Entry]:
         """It never looks at a torn tail, which may have been cut off by now."""
         return decode(islice(Records(self._data), self._count))
+
+    def batches(self) -> Iterator[list[Stamped]]:
+        """The live events, many groups at a time: a group is often one order, and each call costs."""
+        events = (event for entry in self if isinstance(entry, Orders) for event in entry.stamped())
+        while batch := list(islice(events, _EVENTS_A_BATCH)):
+            yield batch
 
 
 def read_history(folder: str, terms: Terms, date: str | None = None) -> History:

@@ -4,6 +4,7 @@ import logging
 import secrets
 import socket
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
@@ -26,6 +27,7 @@ from noii_codecs.units import SECOND
 log = logging.getLogger("noii")
 
 MAX_LINGER_NS = 120 * SECOND  # after the end, however long a subscriber goes on fetching
+QUIET_REPLAY_NS = 2 * SECOND  # a shorter replay answers no request from a session half rebuilt
 _TURN_MS = 20
 _LAST_WORDS_MS = 500  # for what is still queued when the sockets close
 
@@ -102,8 +104,13 @@ class Publisher:
     def replaying(self) -> Iterator[None]:
         """Before `start`: what is published in the block went out once, and is only kept for recovery."""
         self.stream.replaying = True
-        yield
-        self.stream.replaying = False
+        keeper = threading.Thread(target=self._serve_replay, name="noii-replay", daemon=True)
+        keeper.start()
+        try:
+            yield
+        finally:
+            self.stream.replaying = False
+            keeper.join()
         while self._latest.lag:
             self._latest.step()
 
@@ -174,6 +181,14 @@ class Publisher:
     def _check(self) -> None:
         if self._failure:
             raise self._failure
+
+    def _serve_replay(self) -> None:
+        """Answers keep subscribers from timing out. So would heartbeats, but with old sequences."""
+        serve_ns = self.clock.now_ns() + QUIET_REPLAY_NS
+        while self.stream.replaying:
+            time.sleep(_TURN_MS / 1000)
+            if (now_ns := self.clock.now_ns()) >= serve_ns:
+                self.recovery.serve(now_ns)
 
     def _serve(self) -> None:
         poller = zmq.Poller()
