@@ -8,7 +8,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 import noii
 from noii.net.metrics import Metrics, host_and_port, serving
-from noii.net.publishing.timer import Tick
+from noii.net.publishing.ticks import Tick
 from tests.net.test_commands import ORDERS
 
 
@@ -36,8 +36,8 @@ def test_a_port_alone_is_on_loopback():
 
 def test_ticks_fall_in_their_buckets_and_a_port_in_use_is_refused(publisher, port):
     metrics = Metrics(publisher)
-    metrics.note_tick(Tick(0, 0, 15_000, 3_015_000))
-    metrics.note_tick(Tick(0, 0, 1_000_000, 2_000_000))
+    metrics.note_tick(Tick(0, 0, -3_000_000, -1_000_000, 15_000, 1_015_000))
+    metrics.note_tick(Tick(0, 0, 500_000, 1_000_000, 1_000_000, 1_500_000))
     metrics.refusals["malformed"] += 2
     with serving(metrics, str(port)):
         seen = scrape(port)

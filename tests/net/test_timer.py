@@ -53,7 +53,7 @@ def test_a_slow_sweep_skips_no_tick_and_moves_no_later_one():
     sweeps = Sweeps(clock, {2: 5 * SECOND // 2})
     Timer(sweeps, clock, 1, on_tick=ticks.append).play(START_NS)
     assert [moment / SECOND for moment in sweeps.done] == [1, 2, 4.5, 4.5, *range(5, 21)]
-    assert [(tick.woke_ns - tick.scheduled_ns) / SECOND for tick in ticks[:5]] == [0, 0, 1.5, 0.5, 0]
+    assert [tick.waking_ns / SECOND for tick in ticks[:5]] == [0, 0, 1.5, 0.5, 0]
 
 
 @pytest.mark.parametrize("speed", [0.5, 10, 1000, math.inf])

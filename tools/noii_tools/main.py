@@ -22,6 +22,7 @@ COMMANDS = [
     "rules",
     "keygen",
     "simulate",
+    "latency",
 ]
 
 FAILED = 1

@@ -2,15 +2,18 @@
 
 import ipaddress
 import re
+import socket
+from contextlib import ExitStack, suppress
 from typing import NamedTuple
 
-from noii_codecs.errors import InputError
+from noii_codecs.errors import InputError, NoiiError
 
 DEFAULT_ADDRESS = "tcp://127.0.0.1:5555"
 IPC = "ipc://"
 
 _TCP = re.compile(r"tcp://([\w.*-]+|\[[\w:.%]+\]):([0-9]{1,5})", re.ASCII)
 _MAX_PORT = 65_535
+_PORTS_TO_TRY = 50
 _MAX_PATH_BYTES = 103  # of a Unix socket, on the least generous system
 
 
@@ -36,6 +39,17 @@ def addresses_of(address: str) -> Addresses:
     if not 0 < port <= highest:
         raise InputError(f"the port of {address} must be from 1 to {highest}: the next three are used too")
     return Addresses(*(f"tcp://{host}:{port + step}" for step in range(len(suffixes))))
+
+
+def free_address() -> str:
+    """A loopback address whose ports all happen to be free."""
+    for _ in range(_PORTS_TO_TRY):
+        with suppress(OSError, OverflowError), ExitStack() as probes:
+            port = probes.enter_context(socket.create_server(("127.0.0.1", 0))).getsockname()[1]
+            for step in range(1, len(Addresses._fields)):
+                probes.enter_context(socket.create_server(("127.0.0.1", port + step)))
+            return f"tcp://127.0.0.1:{port}"
+    raise NoiiError("cannot find four free ports in a row on 127.0.0.1")
 
 
 def is_local(address: str) -> bool:

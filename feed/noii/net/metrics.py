@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
-from noii.net.publishing.timer import Tick
+from noii.net.publishing.ticks import Tick
 from noii_codecs.errors import InputError, NoiiError
 from noii_codecs.units import SECOND
 
@@ -50,19 +50,20 @@ class Metrics:
 
     def __str__(self) -> str:
         late, long = (each.longest_ns * 1000 / SECOND for each in (self.lateness, self.sweeps))
-        return f"{sum(self.sweeps.counts):,} ticks, at worst {late:,.1f} ms late and {long:,.1f} ms long"
+        ticks = sum(self.sweeps.counts)
+        return f"{ticks:,} ticks, at worst {late:,.1f} ms late and {long:,.1f} ms to compute and send"
 
     def note_tick(self, tick: Tick) -> None:
-        self.lateness.note(tick.woke_ns - tick.scheduled_ns)
-        self.sweeps.note(tick.done_ns - tick.woke_ns)
+        self.lateness.note(tick.released_ns - tick.scheduled_ns)
+        self.sweeps.note(tick.building_ns + tick.sending_ns)
         self._market_ns = tick.time_ns
 
     def collect(self) -> Iterator[Any]:
         from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily
 
         for name, purpose, durations in (
-            ("tick_lateness", "From a tick's scheduled moment to its start", self.lateness),
-            ("sweep", "From a tick's start until its messages are sent", self.sweeps),
+            ("tick_lateness", "From a tick's scheduled moment to its first packet", self.lateness),
+            ("sweep", "Computing and sending a tick's messages", self.sweeps),
         ):
             yield HistogramMetricFamily(
                 f"noii_{name}_seconds", purpose, durations.buckets(), durations.total_ns / SECOND

@@ -7,6 +7,7 @@ HEARTBEAT_NS = SECOND
 
 # On the recovery socket, a reply of one frame is a packet. A reply of two begins with one of these.
 LATEST = b"latest"  # also the request
+TICKS = b"ticks"  # the request adds a sequence, in 8 bytes
 REFUSED = b"refused"
 
 NEWSWIRE_TOPIC = b"!WIRE".ljust(SYMBOL_LENGTH)

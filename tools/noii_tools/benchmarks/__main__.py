@@ -8,9 +8,10 @@ from typing import Annotated
 import typer
 
 from noii_codecs.errors import NoiiError
-from noii_tools.benchmarks import building, decoding, scaling, searching
+from noii_tools.benchmarks import building, decoding, delivery, scaling, searching
 
 BENCHMARKS = {
+    "delivery": delivery.delivery,
     "search": searching.search,
     "itch": building.itch,
     "csv": building.csv,

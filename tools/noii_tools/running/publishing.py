@@ -94,6 +94,7 @@ class _Run:
             on_tick=self._metrics.note_tick,
             orders=self._desk,
             cover=self._cover,
+            embargo=self.publisher.embargo,
         )
         if journal:
             journal.begin(self.publisher.stream.session)

@@ -47,12 +47,12 @@ class Publisher:
     ) -> None:
         self.addresses = addresses_of(address)
         self.clock = clock or Clock()
-        self.sending_ns = 0  # spent in `messages`, in all
         session = session or secrets.token_hex(SESSION_LENGTH // 2).upper().encode()
         with ExitStack() as stack:
             self.sockets = sockets = Sockets(access)
             stack.callback(sockets.close, _LAST_WORDS_MS)
-            self.stream = Stream(sockets, self.addresses.feed, session, self.clock.now_ns())
+            self.stream = Stream(sockets, self.addresses.feed, session, self.clock)
+            self.embargo = self.stream.embargo
             stack.callback(self.stream.spool.close)
             self._latest = Latest(self.stream.spool)
             self.recovery = Recovery(sockets, self.addresses.recovery, self.stream, self._latest)
@@ -124,16 +124,15 @@ class Publisher:
         if self._held is not None:
             self._held.append(partial(self.messages, frames, count))
             return
-        began_ns = self.clock.now_ns()
         if count:
-            self.stream.publish(frames, began_ns)
-        self.sending_ns += self.clock.now_ns() - began_ns
+            self.stream.publish(frames)
         self._ring()
 
     def snapshots(self, snapshots: list[dict[str, Any]]) -> None:
         if self._held is not None:
             self._held.append(partial(self.snapshots, snapshots))
         else:
+            self.embargo.hold()
             self._by_symbol.add_snapshots(self.stream.spool.next_sequence, snapshots)
         self._ring()
 
@@ -198,6 +197,7 @@ class Publisher:
             while not self._closing:
                 more = self._by_symbol.ready or self.stream.subscriptions.waiting
                 ready = dict(poller.poll(0 if more else _TURN_MS))
+                self.embargo.give_way()
                 if self._bell.fileno() in ready:
                     self._bell.recv(4096)
                 self.stream.tend(self.clock.now_ns())

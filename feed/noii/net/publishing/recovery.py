@@ -3,7 +3,7 @@
 import zmq
 
 from noii.net.access.limits import Allowance, Refusals
-from noii.net.protocol import LATEST, REFUSED
+from noii.net.protocol import LATEST, REFUSED, TICKS
 from noii.net.publishing.latest import Latest
 from noii.net.publishing.stream import Stream
 from noii.net.sockets import Sockets, waiting
@@ -13,11 +13,12 @@ REPLY_BYTES = 256_000
 MAX_QUEUED_REPLIES = 256  # for one client; past it, that client's replies are dropped
 MAX_ENVELOPE_FRAMES = 16  # each relay adds one
 REQUEST_RATE, REQUEST_BURST = 20_000, 50_000  # for one client
-SMALL_REQUEST, LARGE_COST = 500, 10  # a request for more messages, or for the latest, counts as ten
+SMALL_REQUEST, LARGE_COST = 500, 10  # a request for more messages, or for anything else, counts as ten
 RELAY_SHARES = 4  # a connection may ask as much as so many clients
 _REQUESTS_A_TURN = 16
+_TICKS_REQUEST_BYTES = len(TICKS) + 8
 _TOO_FAST = "too many requests; ask again in a moment"
-_EXPECTED = "expected one frame: a 20-byte MoldUDP64 header, or 'latest'"
+_EXPECTED = "expected one frame: a 20-byte MoldUDP64 header, 'latest', or 'ticks' and a sequence"
 
 
 class Recovery:
@@ -34,6 +35,7 @@ class Recovery:
     def serve(self, now_ns: int) -> None:
         """Answer what is waiting. The envelope runs to an empty frame, or else up to the last frame."""
         for frames in waiting(self.socket, _REQUESTS_A_TURN):
+            self._stream.embargo.give_way()
             body = frames.index(b"") + 1 if b"" in frames[:-1] else len(frames) - 1
             if body > MAX_ENVELOPE_FRAMES:
                 body = 1
@@ -43,7 +45,8 @@ class Recovery:
     def answer(self, envelope: list[bytes], request: list[bytes], now_ns: int) -> list[bytes]:
         """A relay's clients differ in their envelopes. Those can be made up, so it has a limit of its own."""
         ranged = len(request) == 1 and len(request[0]) == mold.HEADER.size
-        if not ranged and request != [LATEST]:
+        timed = len(request) == 1 and len(request[0]) == _TICKS_REQUEST_BYTES and request[0].startswith(TICKS)
+        if not ranged and not timed and request != [LATEST]:
             return self._refuse(_EXPECTED, now_ns)
         wanted = mold.HEADER.unpack(request[0]) if ranged else None
         cost = 1 if wanted and wanted[2] <= SMALL_REQUEST else LARGE_COST
@@ -52,6 +55,8 @@ class Recovery:
             and self._connections.spend(envelope[0], now_ns, cost)
         ):
             return self._refuse(_TOO_FAST, now_ns)
+        if timed:
+            return [TICKS, self._stream.embargo.timings(int.from_bytes(request[0][len(TICKS) :])).pack()]
         return [self._retransmission(*wanted)] if wanted else [LATEST, self._latest_packet()]
 
     def _refuse(self, why: str, now_ns: int) -> list[bytes]:

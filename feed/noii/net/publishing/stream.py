@@ -6,6 +6,8 @@ import zmq
 
 from noii.net.access.limits import Allowance
 from noii.net.protocol import HEARTBEAT_NS
+from noii.net.publishing.clock import Clock
+from noii.net.publishing.embargo import Embargo
 from noii.net.publishing.spool import Spool
 from noii.net.publishing.subscriptions import Subscriptions
 from noii.net.sockets import FEED_THREAD, Sockets
@@ -21,27 +23,32 @@ _SUBSCRIPTIONS_A_TURN = 32  # a tick may have to wait for so many
 class Stream:
     """The timer's thread publishes, and the server's thread does all the rest."""
 
-    def __init__(self, sockets: Sockets, address: str, session: bytes, now_ns: int) -> None:
+    def __init__(self, sockets: Sockets, address: str, session: bytes, clock: Clock) -> None:
         options = {zmq.XPUB_VERBOSER: 1, zmq.SNDHWM: MAX_QUEUED_PACKETS, zmq.AFFINITY: FEED_THREAD}
         self._socket = sockets.bind(zmq.XPUB, address, options)
         self.subscriptions = Subscriptions(self._socket, Allowance(SUBSCRIPTION_RATE, SUBSCRIPTION_BURST))
         self._lock = threading.Lock()  # over the socket, and over a sweep that is sent but not yet spooled
-        self._sent_ns = now_ns
+        self._clock, self._sent_ns = clock, clock.now_ns()
+        self.embargo = Embargo(clock)
         self.session = session.ljust(mold.SESSION_LENGTH)
         self.spool = Spool()
         self.subscribers = 0
         self.ended = False
         self.replaying = False  # then messages are only numbered and spooled
 
-    def publish(self, frames: bytes, now_ns: int) -> None:
+    def publish(self, frames: bytes) -> None:
         """Number framed messages and send them. Only then are they spooled, which no subscriber waits for."""
-        packets = mold.build_packets(self.session, self.spool.next_sequence, frames, PACKET_BYTES)
+        sequence = self.spool.next_sequence
+        packets = mold.build_packets(self.session, sequence, frames, PACKET_BYTES)
+        ready = [] if self.replaying else [zmq.Frame(packet, copy=True) for packet in packets]
         with self._lock:
-            for packet in () if self.replaying else packets:
-                self._socket.send(packet, copy=False, track=False)
+            self.embargo.hold()
+            for frame in ready:
+                self._socket.send(frame, copy=False)
+            self._sent_ns = self._clock.now_ns()
             for packet in packets:
                 self.spool.append(memoryview(packet)[mold.HEADER.size :], mold.HEADER.unpack_from(packet)[2])
-            self._sent_ns = now_ns
+        self.embargo.note_sent(self._sent_ns, sequence, self.spool.next_sequence - sequence, len(frames))
 
     def end(self, now_ns: int) -> None:
         """Send the end marker. From now on it takes the heartbeat's place."""

@@ -2,19 +2,24 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 from noii.net.publishing.clock import MILLISECOND, Clock
+from noii.net.publishing.embargo import Embargo
+from noii.net.publishing.ticks import Tick
 from noii_codecs.units import MINUTE
 
 IDLE_STEP_NS = 20 * MILLISECOND  # how often input is applied between ticks
 SETTLE_NS = 250 * MILLISECOND  # this long before a tick, changed symbols begin to be priced
 LOOK_AHEAD_NS = 10 * MILLISECOND  # this long before it, the rest of its input is applied
 SPIN_NS = 2 * MILLISECOND
+MAX_BUILDING_NS = 4 * MILLISECOND  # the most that a tick is begun ahead of the spin
+HUSH_NS = 2 * MILLISECOND  # the server stops so long before it is begun
 READING_NS = 2 * MILLISECOND  # the longest that live orders are read into one group
 MAX_GUARD_NS = 100 * MILLISECOND  # the longest that they are kept waiting before a tick
 COVER_NS = 250 * MILLISECOND  # how far ahead of the clock a journal's watermark is set
 _SPIN_SHARE = 20  # at most one part in so many of a wait is spun
+_HUSH_SHARE = 4  # is kept from the server
 _READING_SHARE = 8  # and of the time left, read
 
 
@@ -35,20 +40,12 @@ class Orders(Protocol):
     def serve(self, time_ns: int, reading_ns: int) -> None: ...
 
 
-class Tick(NamedTuple):
-    """One scheduled moment: its market time, then three readings of the clock."""
-
-    time_ns: int
-    scheduled_ns: int
-    woke_ns: int
-    done_ns: int
-
-
 class Timer:
     """Plays a timetable at `speed` times the clock's; at infinite speed it never waits.
 
     `chore` does a few milliseconds of work that can wait, and says whether there was any. `cover` is given
     each market time before the timetable is, and how much further it would do well to allow for.
+    With the `embargo` of the timetable's publisher, a tick is computed ahead and only sent at its moment.
     """
 
     def __init__(
@@ -62,10 +59,13 @@ class Timer:
         on_tick: Callable[[Tick], None] = lambda _: None,
         orders: Orders | None = None,
         cover: Callable[[int, int], None] = lambda time_ns, lead_ns: None,
+        embargo: Embargo | None = None,
     ) -> None:
         self._timetable, self._clock, self._speed = timetable, clock, speed
         self._stopped, self._chore, self._on_tick = stopped, chore, on_tick
         self._orders, self._cover = orders, cover
+        self._embargo, self._works_ahead = embargo or Embargo(clock), embargo is not None
+        self._building_ns = 0  # about the longest that computing a tick ahead has taken lately
         self._lead_ns = 0 if speed == math.inf else round(min(COVER_NS * speed, MINUTE))
         self._start_ns = self._origin_ns = 0  # one moment, in market time and on the clock
         self._turn_ns = 0  # about the longest that serving orders has taken lately
@@ -91,6 +91,8 @@ class Timer:
                 self._tick(due_ns, self._clock.now_ns())
             elif self._wait(due_ns):
                 self._tick(due_ns, self._moment(due_ns))
+            else:
+                self._embargo.lift()
         return False
 
     def skip_to(self, start_ns: int) -> None:
@@ -105,14 +107,20 @@ class Timer:
         timetable.settle()
 
     def _tick(self, due_ns: int, scheduled_ns: int) -> None:
-        woke_ns = self._clock.now_ns()
+        self._embargo.begin(due_ns, scheduled_ns)
         self._advance(due_ns)
-        self._on_tick(Tick(due_ns, scheduled_ns, woke_ns, self._clock.now_ns()))
+        tick = self._embargo.end()
+        if self._works_ahead:
+            lately_ns = max(tick.building_ns, self._building_ns - self._building_ns // 16)
+            self._building_ns = min(lately_ns, MAX_BUILDING_NS)
+        self._on_tick(tick)
 
     def _wait(self, due_ns: int) -> bool:
         """Use the time until a tick. False if stopped, or if input has changed what is due."""
         clock, timetable, moment_ns = self._clock, self._timetable, self._moment(due_ns)
-        spin_ns = min(SPIN_NS, (moment_ns - clock.now_ns()) // _SPIN_SHARE)
+        wait_ns = max(moment_ns - clock.now_ns(), 0)
+        early_ns = min(SPIN_NS, wait_ns // _SPIN_SHARE) + self._building_ns
+        self._embargo.expect(moment_ns, min(early_ns + HUSH_NS, wait_ns // _HUSH_SHARE))
         while (left_ns := moment_ns - clock.now_ns()) > LOOK_AHEAD_NS:
             self._advance(min(self._market_time(), due_ns - 1))
             if self._stopped() or timetable.next_due_ns != due_ns:
@@ -128,8 +136,9 @@ class Timer:
             while self._orders and (spare_ns := self._time_for_orders(due_ns)) > 0:
                 self._idle(due_ns, spare_ns)
                 timetable.settle()
-            clock.sleep(moment_ns - spin_ns - clock.now_ns())
-            clock.spin_until(moment_ns)
+            clock.sleep(moment_ns - early_ns - clock.now_ns())
+            if not self._works_ahead:
+                clock.spin_until(moment_ns)
         return timetable.next_due_ns == due_ns
 
     def _idle(self, due_ns: int, duration_ns: int) -> None:
@@ -159,7 +168,7 @@ class Timer:
 
     def _time_for_orders(self, due_ns: int) -> int:
         """For how long a turn can still begin, and be over before the tick though it took twice as long."""
-        guard_ns = min(SPIN_NS + 2 * self._turn_ns, MAX_GUARD_NS)
+        guard_ns = min(SPIN_NS + self._building_ns + 2 * self._turn_ns, MAX_GUARD_NS)
         return self._moment(due_ns) - guard_ns - self._clock.now_ns()
 
     def _advance(self, until_ns: int) -> None:

@@ -2,6 +2,7 @@
 
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 
 import zmq
@@ -28,6 +29,7 @@ class Receiver:
         addresses = addresses_of(address)
         self.repair = Repair(start, timeout_ns, time.monotonic_ns())
         self.backlog = Backlog()
+        self.on_packet: Callable[[int], None] = lambda next_sequence: None  # for whoever times the feed
         self._sockets = Sockets(credentials=credentials)
         limits = {zmq.MAXMSGSIZE: MAX_FRAME_BYTES, zmq.RCVHWM: MAX_QUEUED_PACKETS}
         try:
@@ -62,6 +64,7 @@ class Receiver:
                     for frames in waiting(source, _PACKETS_A_TURN):
                         self._accept(frames, fetched=source is self._recovery)
                         taken += 1
+                self._pass_on()  # only now: a reader that woke sooner would contend for the GIL
         except Exception as error:  # the reader's thread raises it
             self.backlog.put(error)
         finally:
@@ -89,7 +92,7 @@ class Receiver:
             self.repair.on_latest(packet)
         else:
             self.repair.counters.malformed += 1
-        self._pass_on()
+        self.on_packet(self.repair.next_sequence)
 
     def _pass_on(self) -> None:
         for entry in self.repair.take():

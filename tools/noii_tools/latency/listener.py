@@ -1,0 +1,74 @@
+"""A subscriber's process: a real `Subscriber`, and beside it a plain SUB socket for the baseline."""
+
+import gc
+import threading
+import time
+from typing import NamedTuple
+
+import zmq
+
+from noii.net.errors import MessagesLost
+from noii.net.subscriber import Subscriber
+from noii_codecs import mold
+from noii_codecs.binaryfile import index_frames
+from noii_codecs.decoding import arrays
+from noii_tools.latency.arrivals import Arrivals
+from noii_tools.latency.plan import Plan
+from noii_tools.latency.workers import Parent
+
+_PATIENCE_SECONDS = 10  # at the end, with messages that have yet to come
+
+
+class Heard(NamedTuple):
+    packets: Arrivals
+    decoded: Arrivals
+    bare: dict[int, int]  # when each packet came, by the sequence that follows it
+    gaps: list[range]  # given up
+    recovered: int
+
+
+class _TimedSubscriber(Subscriber):
+    def time_packets(self, arrivals: Arrivals) -> None:
+        self._receiver.on_packet = arrivals.note
+
+
+def listen(parent: Parent, plan: Plan, address: str, bare_address: str) -> Heard:
+    """Says that it is ready, waits to be told to join, and reads up to the sequence that it is told next."""
+    heard = Heard(Arrivals(), Arrivals(), {}, [], 0)
+    arrays.to_numpy([index_frames(b"")])
+    threading.Thread(target=_listen_bare, args=(bare_address, heard.bare), daemon=True).start()
+    gc.freeze()
+    parent.tell(None)
+    parent.hear()
+
+    def note_gap(gap: MessagesLost) -> None:
+        heard.gaps.append(range(gap.first, gap.last + 1))
+
+    def leave() -> None:
+        try:
+            end = parent.hear()
+        except EOFError:
+            end = 0
+        give_up_at = time.monotonic() + _PATIENCE_SECONDS
+        while heard.decoded.next_sequence < end and time.monotonic() < give_up_at:
+            time.sleep(0.01)
+        feed.close()
+
+    with _TimedSubscriber(
+        address, types="all", start="now", on_gap=note_gap, key=plan.key, server_key=plan.server_key
+    ) as feed:
+        feed.time_packets(heard.packets)
+        threading.Thread(target=leave, daemon=True).start()
+        for block in feed.blocks():
+            arrays.to_numpy([block])
+            heard.decoded.note(feed.next_sequence)
+    return heard._replace(bare=heard.bare.copy(), recovered=feed.counters.recovered)
+
+
+def _listen_bare(address: str, times_ns: dict[int, int]) -> None:
+    socket = zmq.Context().socket(zmq.SUB)
+    socket.subscribe(b"")
+    socket.connect(address)
+    while True:
+        _, sequence, count = mold.HEADER.unpack_from(socket.recv(copy=False).buffer)
+        times_ns[sequence + count] = time.monotonic_ns()
