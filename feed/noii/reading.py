@@ -35,7 +35,7 @@ class Messages(ABC):
 
     def batches(self) -> Iterator[Rows]:
         """The rows of `to_numpy`, an array at a time as they come."""
-        return (rows for block in self.blocks() if len(rows := arrays.block_to_numpy(block)))
+        return (rows for block in self.blocks() if len(rows := arrays.to_numpy([block])))
 
     def to_numpy(self) -> Rows:
         """One structured array, with a row for each indicator. An absent price is NaN."""

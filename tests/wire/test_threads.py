@@ -1,10 +1,14 @@
+import gzip
 import itertools
 import threading
 
 import pytest
 
+import noii
+from noii_codecs.binaryfile import frame
 from noii_codecs.readahead import DEPTH, read_ahead
 from noii_codecs.writebehind import WriteBehind
+from tests.wire.samples import cross, indicator
 
 
 def readers():
@@ -41,3 +45,10 @@ def test_writes_keep_their_order_and_stop_at_an_error(later):
         for number in [1, 2, 0, *later]:
             writing.start(lambda number: written.append(6 // number), number)
     assert written == [6, 3]
+
+
+@pytest.mark.parametrize("store", [bytes, lambda frames: gzip.compress(frames, 1)], ids=["plain", "gzip"])
+def test_the_rows_of_many_blocks_keep_their_order(tmp_path, store):
+    sweep = frame([*(indicator(paired=paired) for paired in range(999)), cross()])
+    (path := tmp_path / "close.itch").write_bytes(store(sweep * 150))
+    assert noii.read(path).to_numpy()["paired"].tolist() == list(range(999)) * 150

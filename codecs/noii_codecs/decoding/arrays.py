@@ -52,11 +52,7 @@ _NOII, _EOII, _BUY, _SELL, _NONE = (
     int.from_bytes(word.ljust(4).encode()) for word in ("noii", "eoii", *MARKETS.values(), "")
 )
 _BUYING, _SELLING = MARKETS
-_MOST_RESERVED = 1 << 23  # rows: 1 GiB
-
-
-def block_to_numpy(block: Block) -> Rows:
-    return to_numpy([block], len(block.starts) * _SIZE)
+_MOST_RESERVED = 1 << 23  # rows: about 1 GiB
 
 
 def to_numpy(blocks: Iterable[Block], expected_bytes: int = 0) -> Rows:
@@ -64,9 +60,12 @@ def to_numpy(blocks: Iterable[Block], expected_bytes: int = 0) -> Rows:
 
     Room for `expected_bytes` of them is reserved at once. That gets huge pages, and is free until touched.
     """
-    rows, count = np.empty(min(expected_bytes // _SIZE, _MOST_RESERVED), _ROW), 0
+    rows, count = np.empty(0, _ROW), 0
     for block in blocks:
-        if len(rows) < (room := count + len(block.starts)):
+        room = count + len(block.starts)
+        if not len(rows):
+            rows = np.empty(max(room, min(expected_bytes // _SIZE, _MOST_RESERVED)), _ROW)
+        elif len(rows) < room:
             rows.resize(room, refcheck=False)  # in place: the system moves pages, not bytes
         count += _fill(*block, rows[count:])
     rows.resize(count, refcheck=False)
