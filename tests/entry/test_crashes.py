@@ -121,13 +121,12 @@ def test_a_full_disk_stops_the_publisher_and_keeps_what_was_acknowledged(
     command = "publish", "--accept-orders", "--bind", address, "--journal", tmp_path, "--wait-for", 1
     publisher = start_noii(*command)
     with noii.OrderClient(address) as client:
-        answers = [client.send(moc(0))]
-        assert "another publisher" in run_noii(*command, status=1).stderr
-        room = (tmp_path / "journal").stat().st_size + 1000
-        resource.prlimit(publisher.pid, resource.RLIMIT_FSIZE, (room, room))
-        while answers[-1]["event"] == "accepted":
-            answers.append(client.send(moc(len(answers))))
-    assert answers.pop()["reason"] == "journal_failed"
+        answers = [client.send(moc(number)) for number in range(5)]
+    assert "another publisher" in run_noii(*command, status=1).stderr
+    room = (tmp_path / "journal").stat().st_size + 30  # for part of a record
+    resource.prlimit(publisher.pid, resource.RLIMIT_FSIZE, (room, room))
+    refused = run_noii("send", "action=cancel", "id=0", "--to", address, status=1)
+    assert json.loads(refused.stdout)["reason"] == "journal_failed"
     log = publisher.communicate()[1]
     assert publisher.returncode == 1 and "cannot write the journal" in log and "Traceback" not in log
     done = run_noii("run", "--journal", tmp_path, "-o", tmp_path / "feed", "--reports", "-")

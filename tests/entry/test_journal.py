@@ -2,6 +2,7 @@
 
 import errno
 import os
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
@@ -17,6 +18,7 @@ from noii.net.publishing.publisher import Publisher
 from noii.rules.day import plan_day
 from noii_codecs import mold
 from noii_codecs.errors import InputError, NoiiError
+from noii_tools.running.outputs import _File
 from tests.entry.venues import NOW_NS, ORDERS, Venue, moc
 
 SESSION = b"0123456789"
@@ -139,3 +141,25 @@ def test_a_long_replay_answers_subscribers(address, connect, monkeypatch):
     with Publisher(address, SESSION) as publisher, publisher.replaying():
         (asker := connect(zmq.DEALER, publisher.addresses.recovery)).send(mold.header(SESSION, 0, 0))
         assert asker.recv() == mold.heartbeat(SESSION, 1)
+
+
+def test_a_replay_gives_a_client_the_reports_that_it_had(tmp_path, address, connect):
+    trade = {"action": "trade", "symbol": "AAPL", "price": 20, "request": 1}
+    requests = moc("a"), trade, moc("longer"), moc("a", shares=1), trade | {"request": 2}, moc("é")
+    with Journal(str(tmp_path), {}) as journal, Venue(address, journal) as venue:
+        journal.begin(SESSION)
+        client = venue.dealer(connect, b"desk")
+        venue.ask(client, {"action": "reports"})
+        answers = [venue.ask(client, request) for request in requests]
+        client.close()
+    with Venue(address) as venue:
+        venue.desk.ledger.replay(read_history(str(tmp_path), {}))
+        client = venue.dealer(connect, b"desk")
+        assert [venue.ask(client, request) for request in requests] == answers
+
+
+def test_a_recording_that_fills_the_disk_is_named(tmp_path):
+    with pytest.raises(NoiiError, match="feed: No space"), ExitStack() as stack:
+        (file := _File(stack, str(tmp_path / "feed"), [])).appear()
+        os.dup2(stack.enter_context(open("/dev/full", "wb")).fileno(), file._file.fileno())
+        file.write(b"x")

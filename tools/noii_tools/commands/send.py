@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from noii.net.addresses import DEFAULT_ADDRESS
-from noii_codecs.errors import InputError
+from noii_codecs.errors import InputError, NoiiError
 from noii_tools import keyoptions
 
 log = logging.getLogger("noii")
@@ -50,6 +50,8 @@ def send(
             outcomes.update(answer["event"] for answer in answers)
             # A refusal is no report, and so is not among those that follow.
             _print(each for each in answers if not follow or each.get("reason") in list(Refusal))
+            if any(each.get("reason") == Refusal.JOURNAL_FAILED for each in answers):
+                raise NoiiError("the publisher cannot write its journal; send again once it has resumed")
         if rows:
             log.info("%s", ", ".join(f"{count:,} {outcome}" for outcome, count in outcomes.items()))
         if follow or not events:

@@ -3,7 +3,7 @@
 import os
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -47,6 +47,9 @@ class _File:
         except BrokenPipeError:
             raise
         except OSError as error:
+            if self._visible:
+                with suppress(OSError):  # closing it later would fail again, and hide the file's name
+                    self._file.close()
             raise NoiiError(f"cannot write {self._path}: {error.strerror}") from None
 
 

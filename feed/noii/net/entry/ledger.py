@@ -5,7 +5,7 @@ matched to its request, live and when a journal is replayed.
 """
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -104,6 +104,7 @@ class Ledger:
                 account.numbered |= request.token is not None
                 self._await(Awaited(account, request, request.key, None, []))
             self._submit(events)
+            self._unfiled = deque([_joined(self._unfiled)])
             self.file_all()
 
     def file_some(self) -> None:
@@ -193,3 +194,12 @@ class Ledger:
             if not link.lockstep:
                 link.add_reports(number, number)
                 self._wake(link)
+
+
+def _joined(batches: Sequence[ReportBatch]) -> ReportBatch:
+    """Making maps costs about as much for one report as for ten."""
+    reports = np.concatenate([batch.reports for batch in batches], dtype=REPORT)
+    offsets = np.cumsum([0, *(len(batch.text) for batch in batches)])[:-1]
+    reports["id_start"] = reports["id_start"] + np.repeat(offsets, [len(batch.reports) for batch in batches])
+    reasons = max((batch.reasons for batch in batches), key=len)
+    return ReportBatch(reports, np.concatenate([batch.text for batch in batches]), reasons)
