@@ -49,7 +49,7 @@ def plan_day(
         for section in fields(rulebook)
     }
     assumed = date is None and close is None
-    return Day(str(rules), Rulebook(**moved), close_ns, _has_opening(crosses), date, assumed)
+    return Day(str(rules), Rulebook(**moved), close_ns, has_opening(crosses), date, assumed)
 
 
 def _move(section: Any, shift_ns: int) -> Any:
@@ -77,7 +77,7 @@ def _read_close(text: str) -> int:
     return close_ns
 
 
-def _has_opening(crosses: str) -> bool:
+def has_opening(crosses: str) -> bool:
     names = {name.strip().lower() for name in crosses.split(",")}
     if names not in ({"close"}, {"open", "close"}):
         raise InputError(f"the crosses are {crosses!r}; expected 'close' or 'open,close'")

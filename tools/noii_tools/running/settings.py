@@ -10,7 +10,7 @@ from typing import Any
 
 from noii.net.addresses import DEFAULT_ADDRESS, IPC, addresses_of
 from noii.net.metrics import host_and_port
-from noii.rules.day import Day, plan_day
+from noii.rules.day import Day, has_opening, plan_day
 from noii.rules.loader import DEFAULT_RULES, rulebook_names
 from noii.rules.settings import check_keys, read_toml
 from noii_codecs.errors import InputError
@@ -122,6 +122,12 @@ def _time(value: Any) -> str:
     return text
 
 
+def _crosses(value: Any) -> str:
+    text = _text("'close' or 'open,close'")(value)
+    has_opening(text)
+    return text
+
+
 def _address(value: Any) -> str:
     return addresses_of(_text(f"an address such as {DEFAULT_ADDRESS} or {IPC}PATH")(value)).feed
 
@@ -157,7 +163,7 @@ READERS: dict[str, Callable[[Any], Any]] = {
     "rulebook": _table,
     "date": _text("a date such as 2024-11-29", datetime.date),
     "close": _time,
-    "crosses": _text("'close' or 'open,close'"),
+    "crosses": _crosses,
     "reports": _path,
     "record": _path,
     "bind": _address,
