@@ -9,7 +9,6 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from noii.book.wire import TIME
 from noii.core import digests
 from noii.core.driver import Driver
 from noii.core.duties import carry_out
@@ -49,7 +48,7 @@ class Session:
         reporting: bool = False,
     ) -> None:
         self.day = day
-        self.now_ns = 0
+        self.now_ns = self._next_input_ns = 0
         self._schedule = Schedule(day)
         self._crossed = self._finished = False
         if orders and day.close_assumed and (sign := sign_of_early_close(orders.date, orders.last_ns)):
@@ -71,15 +70,12 @@ class Session:
 
     @property
     def next_input_ns(self) -> int | None:
-        """The time of the files' next event or message; None once there is no more."""
-        times = self._events.rows["time_ns"][:1].tolist()
-        for start in self._itch.rows[:1].tolist():
-            times.append(int.from_bytes(self._itch.data[start + TIME[0] :][: TIME[1]].tobytes(), "big"))
-        return min(times, default=None)
+        """The time of the files' next event or message, as of the last `advance`; None if there is none."""
+        return None if self._next_input_ns == NEVER else self._next_input_ns
 
     def advance(self, until_ns: int) -> None:
         """Apply the input stamped before `until_ns`, and do all that is scheduled up to and including it."""
-        self._run(self._events, self._itch, until_ns, Step(until_ns, Duty.LAST_SALE))
+        self._next_input_ns = self._run(self._events, self._itch, until_ns, Step(until_ns, Duty.LAST_SALE))
 
     def approach(self, time_ns: int) -> None:
         """Advance to a time, but stop short of any cross or indicator that is due then."""
@@ -87,19 +83,20 @@ class Session:
 
     def submit(self, batch: EventBatch) -> None:
         """Apply events from outside the files. Each comes before any file input with the same time."""
-        times = batch.events["time_ns"]
+        times = np.ascontiguousarray(batch.events["time_ns"])
         if not len(times):
             return
         if times[0] < self.now_ns:
             raise InputError(
                 f"an event at {format_clock(int(times[0]))} is too late: it is {format_clock(self.now_ns)}"
             )
-        files_ended = self._events.ended and self._itch.ended
-        cuts = [] if files_ended or times[0] == times[-1] else (np.flatnonzero(np.diff(times)) + 1).tolist()
-        for first, end in itertools.pairwise([0, *cuts, len(times)]):
+        first = 0
+        while first < len(times):
             self.advance(int(times[first]))
+            end = first + int(np.searchsorted(times[first:], self._next_input_ns, "right"))
             events, last_ns = event_source([(batch.events[first:end], batch.text)]), int(times[end - 1])
             self._run(events, self._no_itch, last_ns + 1, Step(last_ns, Duty.LAST_SALE))
+            first = end
 
     def settle(self) -> None:
         """Price the symbols that have changed, so that the next sweep has only to encode them."""
@@ -137,17 +134,19 @@ class Session:
                 break
         return itertools.chain(iter(head), blocks)
 
-    def _run(self, events: Source, itch: Source, input_until_ns: int, last: Step) -> None:
+    def _run(self, events: Source, itch: Source, input_until_ns: int, last: Step) -> int:
+        """Returns the time of the sources' next input."""
         if self._finished:
             raise InputError("the session has ended")
         self._driver.release()
         while True:
-            self._driver.apply(events, itch, min(input_until_ns, self._schedule.next.time_ns))
+            next_input_ns = self._driver.apply(events, itch, min(input_until_ns, self._schedule.next.time_ns))
             step = self._next_step()
             if step > last:
                 break
             self._do(step)
         self.now_ns = max(self.now_ns, last.time_ns)
+        return next_input_ns
 
     def _next_step(self) -> Step:
         return min(self._schedule.next, Step(self._driver.next_timer_ns, Duty.WAKE))

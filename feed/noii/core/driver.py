@@ -8,7 +8,7 @@ import numpy as np
 from noii.book.market import MAX_SYMBOLS
 from noii.book.room import make_room, new_market
 from noii.book.wire import FIRST_STAMP_NS
-from noii.core.inputs import apply_inputs, list_symbols
+from noii.core.inputs import UNFINISHED, apply_inputs, list_symbols
 from noii.core.itch import list_itch_symbols
 from noii.core.sources import Source, event_source, itch_source
 from noii.core.tasks import Task, perform
@@ -55,19 +55,20 @@ class Driver:
     def list_itch_symbols(self, block: Block) -> None:
         self._run_over(list_itch_symbols, block.data, block.starts)
 
-    def apply(self, events: Source, itch: Source, until_ns: int) -> None:
-        """Apply the input that is stamped before `until_ns` and before the next timer."""
-        finished = False
-        while not finished:
-            events_used, messages_used, finished = apply_inputs(
+    def apply(self, events: Source, itch: Source, until_ns: int) -> int:
+        """Apply the input before `until_ns` and before the next timer. Returns the time of the next."""
+        next_ns = UNFINISHED
+        while next_ns == UNFINISHED:
+            events_used, messages_used, next_ns = apply_inputs(
                 self.market,
                 until_ns,
                 *self._arguments(events),
                 *self._arguments(itch),
             )
-            self._drain(finished)
+            self._drain(next_ns != UNFINISHED)
             events.take(events_used)
             itch.take(messages_used)
+        return next_ns
 
     def perform(self, task: Task) -> None:
         done = 0

@@ -12,6 +12,8 @@ from noii_codecs.events import Event
 from noii_codecs.jit import entry_point, large_entry_point
 from noii_codecs.records import I64, Bytes, Table
 
+UNFINISHED = -1
+
 
 @large_entry_point
 def apply_inputs(
@@ -23,11 +25,11 @@ def apply_inputs(
     starts: Table[I64],
     data: Bytes,
     after_messages_ns: int,
-) -> tuple[int, int, bool]:
+) -> tuple[int, int, int]:
     """Apply what is stamped before `until_ns` and before the next timer; at equal times, ITCH first.
 
     Once a source is used up its next time is `after_..._ns`: NEVER if it has ended, or -1 to stop for more.
-    Returns the events and messages used, and whether all that was due has been applied.
+    Returns the events and messages used, and the time of the next input: UNFINISHED if more may be due.
     """
     event = message = events_seen = messages_seen = 0
     while has_room(market):
@@ -58,8 +60,8 @@ def apply_inputs(
             apply_event(market, events[event], text)
             event += 1
         else:
-            return event, message, True
-    return event, message, False
+            return event, message, now_ns
+    return event, message, UNFINISHED
 
 
 @entry_point
