@@ -4,6 +4,7 @@ from noii_codecs.symbols import SYMBOL_LENGTH
 from noii_codecs.units import SECOND
 
 HEARTBEAT_NS = SECOND
+PACKET_BYTES = 65_000  # at most, on the feed
 
 # On the recovery socket, a reply of one frame is a packet. A reply of two begins with one of these.
 LATEST = b"latest"  # also the request

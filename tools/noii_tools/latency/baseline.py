@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import zmq
 
+from noii.net.protocol import PACKET_BYTES
 from noii.net.publishing.clock import Clock
-from noii.net.publishing.stream import PACKET_BYTES
 from noii.net.publishing.timer import SPIN_NS
 from noii_codecs import mold
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import zmq
 
-from noii.net.errors import MessagesLost
+from noii.net.errors import MessagesLost, PublisherSilent
 from noii.net.subscriber import Subscriber
 from noii_codecs import mold
 from noii_codecs.binaryfile import index_frames
@@ -16,7 +16,7 @@ from noii_tools.latency.arrivals import Arrivals
 from noii_tools.latency.plan import Plan
 from noii_tools.latency.workers import Parent
 
-_PATIENCE_SECONDS = 10  # at the end, with messages that have yet to come
+_PATIENCE_SECONDS = 10  # with a publisher at the start, and with its last messages at the end
 
 
 class Heard(NamedTuple):
@@ -33,7 +33,7 @@ class _TimedSubscriber(Subscriber):
 
 
 def listen(parent: Parent, plan: Plan, address: str, bare_address: str) -> Heard:
-    """Says that it is ready, waits to be told to join, and reads up to the sequence that it is told next."""
+    """Says that it is ready, joins when told to, says so, and reads up to the sequence that it is told."""
     heard = Heard(Arrivals(), Arrivals(), {}, [], 0)
     arrays.to_numpy([index_frames(b"")])
     threading.Thread(target=_listen_bare, args=(bare_address, heard.bare), daemon=True).start()
@@ -58,6 +58,12 @@ def listen(parent: Parent, plan: Plan, address: str, bare_address: str) -> Heard
         address, types="all", start="now", on_gap=note_gap, key=plan.key, server_key=plan.server_key
     ) as feed:
         feed.time_packets(heard.packets)
+        give_up_at = time.monotonic() + _PATIENCE_SECONDS
+        while feed.session is None and not parent.has_spoken():
+            if time.monotonic() > give_up_at:
+                raise PublisherSilent(f"nothing from {address} for {_PATIENCE_SECONDS} s")
+            time.sleep(0.01)
+        parent.tell(None)
         threading.Thread(target=leave, daemon=True).start()
         for block in feed.blocks():
             arrays.to_numpy([block])

@@ -16,7 +16,7 @@ from noii_codecs.units import SECOND
 from noii_tools.latency.baseline import Baseline, Echo
 from noii_tools.latency.enquiries import Enquiries
 from noii_tools.latency.listener import Heard, listen
-from noii_tools.latency.plan import Plan
+from noii_tools.latency.plan import ORDERS_WARM_UP_NS, Plan
 from noii_tools.latency.trader import Traded, trade
 from noii_tools.latency.workers import Worker
 
@@ -24,7 +24,6 @@ log = logging.getLogger("noii")
 
 _ASKING_SHARE = 5  # of the time between two ticks, one part in so many passes before the first is asked about
 _ECHO_SHARE = 3  # and before it is echoed
-_JOINING_NS = SECOND // 4  # for subscribers to connect to a publisher that does not wait for them
 _TURN_NS = 5 * MILLISECOND
 
 
@@ -62,10 +61,12 @@ def observe(plan: Plan, address: str, folder: Path, publisher: Worker | None = N
         workers += listeners + traders
         while not baseline.has_subscribers(plan.subscribers):
             check()
-        arrays.to_numpy([index_frames(b"")])
+        _symbols_in(b"")  # loads the kernels
+        enquiries.status()  # our own publisher answers once it has loaded
         for listener in listeners:
             listener.tell(None)
-        clock.sleep(0 if publisher else _JOINING_NS)
+        for listener in listeners:
+            listener.hear()
 
         ticks: list[Tick] = []
         echoes, frames, idle_traders = [], b"", traders.copy()
@@ -73,7 +74,7 @@ def observe(plan: Plan, address: str, folder: Path, publisher: Worker | None = N
             ticks += news
             if len(frames) != (tick := ticks[-1]).size:
                 frames = enquiries.frames(tick)
-            while idle_traders and (symbols := arrays.to_numpy([index_frames(frames)])["symbol"].tolist()):
+            while idle_traders and (symbols := _symbols_in(frames)):
                 idle_traders.pop().tell(symbols)
             echo = baseline.echo(tick.sequence, frames, tick.scheduled_ns + gap_ns // _ECHO_SHARE)
             if len(ticks) > plan.warm_up:
@@ -89,6 +90,29 @@ def observe(plan: Plan, address: str, folder: Path, publisher: Worker | None = N
             worker.tell(ticks[-1].sequence + ticks[-1].message_count)
         traded = traders[0].hear() if traders else None
         return Observation(ticks, echoes, [listener.hear() for listener in listeners], traded)
+
+
+def time_orders(plan: Plan, address: str, publisher: Worker, duration_ns: int) -> Traded:
+    """Only send orders, from the timer's first tick, for a warm-up and then so long."""
+    clock = Clock()
+    with (
+        closing(Enquiries(plan, address, clock, publisher.check, starting=True)) as enquiries,
+        Worker("order client", trade, plan, address) as trader,
+    ):
+        trader.hear()
+        for news, _ in _follow(enquiries, clock, publisher.check, 1):
+            trader.tell(_symbols_in(enquiries.frames(news[-1])))
+            break
+        clock.sleep(ORDERS_WARM_UP_NS + duration_ns)
+        publisher.check()
+        trader.tell(None)
+        traded: Traded = trader.hear()
+        return traded
+
+
+def _symbols_in(frames: bytes) -> list[str]:
+    symbols: list[str] = arrays.to_numpy([index_frames(frames)])["symbol"].tolist()
+    return symbols
 
 
 def _follow(

@@ -9,6 +9,7 @@ MAX_SUBSCRIBERS = 200
 MAX_RATE = 15_000  # inside one client's allowance
 MAX_WARM_UP = 200
 MAX_TICKS = 100_000
+ORDERS_WARM_UP_NS = 250_000_000
 
 MEASURES = {
     "first_packet": "Tick to first packet",
@@ -23,6 +24,7 @@ MEASURES = {
     "computing_ahead": "Computing ahead of the tick",
     "ack": "Order to acknowledgement",
     "ack_journal": "  with the journal",
+    "ack_fast": "  while ticks are sped up",
 }
 PERCENTILES = {"p50": 50.0, "p99": 99.0, "p99.9": 99.9, "max": 100.0}
 

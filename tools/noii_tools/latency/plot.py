@@ -20,7 +20,7 @@ _PANELS = {
     },
     "Order to acknowledgement": {
         "ack_journal": ("With the journal", "#D55E00", "-"),
-        "ack": ("Acknowledged", "#E69F00", "-"),
+        "ack": ("Without the journal", "#E69F00", "-"),
     },
 }
 _MARKS = {1: "0", 2: "50", 10: "90", 100: "99", 1000: "99.9", 10_000: "99.99", 100_000: "99.999"}

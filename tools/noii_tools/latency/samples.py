@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING
 from hdrh.histogram import HdrHistogram
 
 from noii_codecs.units import HOUR
-from noii_tools.latency.plan import PERCENTILES
+from noii_tools.latency.plan import ORDERS_WARM_UP_NS, PERCENTILES
 
 if TYPE_CHECKING:
     from noii.net.publishing.ticks import Tick
     from noii_tools.latency.listener import Heard
     from noii_tools.latency.observing import Observation
+    from noii_tools.latency.trader import Traded
 
 _DIGITS = 3
 
@@ -50,7 +51,9 @@ class Run:
     measures: defaultdict[str, Distribution] = field(default_factory=lambda: defaultdict(Distribution))
     counts: Counter[str] = field(default_factory=Counter)
 
-    def add_feed(self, seen: "Observation") -> None:
+    def add_feed(self, seen: "Observation", orders_measure: str) -> None:
+        if seen.traded:
+            self.add_orders(seen.traded, orders_measure, seen.ticks[0].scheduled_ns)
         for tick in seen.ticks:
             self._add_tick(tick, seen.heard)
         for scheduled_ns, ends in seen.echoes:
@@ -60,13 +63,11 @@ class Run:
                 self.measures["bare_last_packet"].lost += sum(end not in heard.bare for end in ends)
         self.counts["recovered_messages"] += sum(heard.recovered for heard in seen.heard)
 
-    def add_orders(self, seen: "Observation", measure: str) -> None:
-        """Those that were due from the first measured tick on."""
-        if seen.traded is None:
-            return
-        scheduled, answered, rejected = seen.traded
+    def add_orders(self, traded: "Traded", measure: str, since_ns: int = 0) -> None:
+        """Those that were due after their warm-up, and from `since_ns` on."""
+        scheduled, answered, rejected = traded
         for place, scheduled_ns in enumerate(scheduled):
-            if scheduled_ns >= seen.ticks[0].scheduled_ns:
+            if scheduled_ns >= max(since_ns, scheduled[0] + ORDERS_WARM_UP_NS):
                 self.measures[measure].note([answered[place] - scheduled_ns] if place in answered else [])
                 self.measures[measure].lost += place not in answered
                 self.counts["lost_orders"] += place not in answered

@@ -21,18 +21,16 @@ def write_close(plan: Plan, path: Path) -> None:
 
 
 @contextmanager
-def publishing(
-    plan: Plan, orders: Path, transport: str, folder: Path, journal: bool
-) -> Iterator[tuple[str, Worker]]:
+def publishing(plan: Plan, orders: Path, transport: str, folder: Path) -> Iterator[tuple[str, Worker]]:
     """Its address and its process. The timer starts just before the first NOII, once all have subscribed."""
     settings = Settings(
         orders=str(orders),
         bind=f"{IPC}{folder}/feed" if transport == "ipc" else free_address(),
         speed=plan.speed,
-        start=format_time(Settings().day().rulebook.close.noii_from_ns - SECOND),
+        start=format_time(Settings().day().rulebook.close.noii_from_ns - SECOND // 10),
         wait_for=plan.subscribers,
         accept_orders=plan.rate > 0,
-        journal=str(folder / "journal") if journal else None,
+        journal=str(folder / "journal") if plan.journal else None,
     )
     with Worker("publisher", _publish, settings) as worker:
         yield settings.bind, worker

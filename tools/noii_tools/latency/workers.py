@@ -96,7 +96,7 @@ class Parent:
 
 
 def work() -> None:
-    logging.basicConfig(format="noii: %(message)s", level=logging.ERROR)
+    logging.basicConfig(format="noii: %(message)s", level=logging.WARNING)
     parent = Parent()
     with suppress(EOFError, BrokenPipeError):
         job, arguments = parent.hear()

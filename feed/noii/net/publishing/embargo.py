@@ -10,6 +10,8 @@ from noii_codecs.units import SECOND
 
 MAX_TICKS = 1024  # that are remembered
 MAX_HUSH_NS = 50 * MILLISECOND  # the longest that the server waits for a tick to be sent
+MAX_REST_NS = 2 * MILLISECOND
+_REST_NS_A_BYTE = 2
 
 
 class Embargo:
@@ -31,7 +33,8 @@ class Embargo:
     def expect(self, moment_ns: int, hush_ns: int) -> None:
         """Announce the next tick. The server keeps still from `hush_ns` before it."""
         self._next_ns, self._hush_ns = moment_ns, moment_ns - hush_ns
-        self._gone.clear()
+        if hush_ns:
+            self._gone.clear()
 
     def begin(self, time_ns: int, moment_ns: int) -> None:
         now_ns = self._clock.now_ns()
@@ -43,6 +46,11 @@ class Embargo:
             self._built_ns = self._clock.now_ns()
             self._clock.spin_until(self._tick.scheduled_ns)
             self._released_ns = self._clock.now_ns()
+
+    def rest(self, size: int) -> None:
+        """Leave the cores to ZeroMQ for about as long as it takes to move so many bytes, unless behind."""
+        if self._tick and self._tick.began_ns < self._tick.scheduled_ns:
+            self._clock.sleep(min(size * _REST_NS_A_BYTE, MAX_REST_NS))
 
     def note_sent(self, sent_ns: int, sequence: int, count: int, size: int) -> None:
         if tick := self._tick:

@@ -5,7 +5,7 @@ import threading
 import zmq
 
 from noii.net.access.limits import Allowance
-from noii.net.protocol import HEARTBEAT_NS
+from noii.net.protocol import HEARTBEAT_NS, PACKET_BYTES
 from noii.net.publishing.clock import Clock
 from noii.net.publishing.embargo import Embargo
 from noii.net.publishing.spool import Spool
@@ -14,7 +14,6 @@ from noii.net.sockets import FEED_THREAD, Sockets
 from noii_codecs import mold
 from noii_codecs.binaryfile import Block
 
-PACKET_BYTES = 65_000
 MAX_QUEUED_PACKETS = 1000  # for one subscriber; past it, that one misses packets and nobody waits
 SUBSCRIPTION_RATE, SUBSCRIPTION_BURST = 1000, 10_000  # for one connection, which may be a relay
 _SUBSCRIPTIONS_A_TURN = 32  # a tick may have to wait for so many
@@ -46,6 +45,8 @@ class Stream:
             for frame in ready:
                 self._socket.send(frame, copy=False)
             self._sent_ns = self._clock.now_ns()
+            if len(ready) > 1:
+                self.embargo.rest(len(frames))
             for packet in packets:
                 self.spool.append(memoryview(packet)[mold.HEADER.size :], mold.HEADER.unpack_from(packet)[2])
         self.embargo.note_sent(self._sent_ns, sequence, self.spool.next_sequence - sequence, len(frames))

@@ -2,15 +2,15 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 import zmq
 
 from noii.net.access.keys import Credentials
 from noii.net.addresses import addresses_of
-from noii.net.protocol import LATEST, REFUSED
-from noii.net.sockets import Sockets, waiting
+from noii.net.protocol import LATEST, PACKET_BYTES, REFUSED
+from noii.net.sockets import Options, Sockets, waiting
 from noii.net.subscribing.backlog import Backlog
 from noii.net.subscribing.repair import Repair, Start
 from noii_codecs.errors import InputError
@@ -20,6 +20,8 @@ MAX_FRAME_BYTES = 8 << 20
 MAX_QUEUED_PACKETS = 500
 _PACKETS_A_TURN = 16  # more than a sweep of the whole market
 _TURN_MS = 25
+_FULL_BYTES = PACKET_BYTES - 100  # such a packet had no room for the next message
+_FOLLOWING_MS = 1  # which is then waited for so long
 
 
 class Receiver:
@@ -33,7 +35,8 @@ class Receiver:
         self._sockets = Sockets(credentials=credentials)
         limits = {zmq.MAXMSGSIZE: MAX_FRAME_BYTES, zmq.RCVHWM: MAX_QUEUED_PACKETS}
         try:
-            self._feed = self._sockets.connect(zmq.SUB, addresses.feed, {**limits, zmq.SUBSCRIBE: b""})
+            feed_options: Options = {**limits, zmq.SUBSCRIBE: b"", zmq.RCVTIMEO: _FOLLOWING_MS}
+            self._feed = self._sockets.connect(zmq.SUB, addresses.feed, feed_options)
             self._recovery = self._sockets.connect(zmq.DEALER, addresses.recovery, {**limits, zmq.SNDHWM: 1})
         except BaseException:
             self._sockets.close()
@@ -61,8 +64,9 @@ class Receiver:
                 self._ask(swamped=taken >= _PACKETS_A_TURN)
                 taken = 0
                 for source, _ in poller.poll(_TURN_MS):
-                    for frames in waiting(source, _PACKETS_A_TURN):
-                        self._accept(frames, fetched=source is self._recovery)
+                    fetched = source is self._recovery
+                    for frames in waiting(source, _PACKETS_A_TURN) if fetched else self._sweep():
+                        self._accept(frames, fetched)
                         taken += 1
                 self._pass_on()  # only now: a reader that woke sooner would contend for the GIL
         except Exception as error:  # the reader's thread raises it
@@ -70,6 +74,17 @@ class Receiver:
         finally:
             self._sockets.close()
             self.backlog.end()
+
+    def _sweep(self) -> Iterator[list[bytes]]:
+        """The feed's packets that have arrived, and those that are on their heels."""
+        following = False
+        for _ in range(_PACKETS_A_TURN):
+            try:
+                frames = self._feed.recv_multipart(0 if following else zmq.NOBLOCK)
+            except zmq.Again:
+                return
+            following = len(frames[0]) >= _FULL_BYTES
+            yield frames
 
     def _ask(self, swamped: bool) -> None:
         if request := self.repair.poll(time.monotonic_ns(), swamped=swamped):
