@@ -96,7 +96,11 @@ class Parent:
 
 
 def work() -> None:
-    logging.basicConfig(format="noii: %(message)s", level=logging.WARNING)
+    """Of a job's log, only warnings are shown, and the notice that explains a slow first start."""
+    logging.basicConfig(format="noii: %(message)s")
+    log = logging.getLogger("noii")
+    log.setLevel(logging.INFO)
+    log.addFilter(lambda record: record.levelno > logging.INFO or record.module == "jitcache")
     parent = Parent()
     with suppress(EOFError, BrokenPipeError):
         job, arguments = parent.hear()
