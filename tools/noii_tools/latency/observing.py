@@ -23,7 +23,7 @@ from noii_tools.latency.workers import Worker
 log = logging.getLogger("noii")
 
 _ASKING_SHARE = 5  # of the time between two ticks, one part in so many passes before the first is asked about
-_ECHO_SHARE = 3  # and before it is echoed
+_ECHO_SHARE = 2  # and before it is echoed
 _TURN_NS = 5 * MILLISECOND
 
 
