@@ -1,13 +1,17 @@
-"""Bare ZeroMQ: a plain PUB socket that sends a tick's packets again, between that tick and the next."""
+"""Bare ZeroMQ: a plain PUB socket that sends a sweep's packets again and again, with nothing else going on."""
 
 from typing import NamedTuple
 
 import zmq
 
 from noii.net.protocol import PACKET_BYTES
-from noii.net.publishing.clock import Clock
+from noii.net.publishing.clock import MILLISECOND, Clock
 from noii.net.publishing.timer import SPIN_NS
 from noii_codecs import mold
+
+_WARM_UP = 20
+_PAUSE_NS = 3 * MILLISECOND  # after a sweep, and a millisecond more for each subscriber
+_LAST_PAUSE_NS = 200 * MILLISECOND
 
 
 class Echo(NamedTuple):
@@ -33,17 +37,22 @@ class Baseline:
             self._subscribers += self._socket.recv() == b"\1"
         return self._subscribers >= count
 
-    def echo(self, sequence: int, frames: bytes, moment_ns: int) -> Echo:
-        """Send at `moment_ns`, or as soon after as can be prepared for."""
+    def repeat(self, frames: bytes, times: int, subscribers: int) -> list[Echo]:
+        echoes, sequence = [], 1
+        for _ in range(_WARM_UP + times):
+            echoes.append(self._echo(sequence, frames))
+            sequence = echoes[-1].ends[-1]
+            self._clock.sleep(_PAUSE_NS + subscribers * MILLISECOND)
+        self._clock.sleep(_LAST_PAUSE_NS)  # for the last to arrive
+        return echoes[_WARM_UP:]
+
+    def _echo(self, sequence: int, frames: bytes) -> Echo:
         packets = mold.build_packets(b"", sequence, frames, PACKET_BYTES)
         ready = [zmq.Frame(packet, copy=True) for packet in packets]
         ends = [sum(mold.HEADER.unpack_from(packet)[1:]) for packet in packets]
-        moment_ns = max(moment_ns, self._clock.now_ns() + SPIN_NS // 2)
-        self._clock.sleep(moment_ns - SPIN_NS - self._clock.now_ns())
-        self._clock.spin_until(moment_ns)
+        self._clock.spin_until(moment_ns := self._clock.now_ns() + SPIN_NS)
         for frame in ready:
             self._socket.send(frame, copy=False)
-        self._clock.sleep(SPIN_NS)  # and leaves the cores to ZeroMQ
         return Echo(moment_ns, ends)
 
     def close(self) -> None:

@@ -33,7 +33,7 @@ class _TimedSubscriber(Subscriber):
 
 
 def listen(parent: Parent, plan: Plan, address: str, bare_address: str) -> Heard:
-    """Says that it is ready, joins when told to, says so, and reads up to the sequence that it is told."""
+    """It speaks after each stage, and is told to go on: loading, joining, reading up to a sequence."""
     heard = Heard(Arrivals(), Arrivals(), {}, [], 0)
     arrays.to_numpy([index_frames(b"")])
     threading.Thread(target=_listen_bare, args=(bare_address, heard.bare), daemon=True).start()
@@ -64,10 +64,13 @@ def listen(parent: Parent, plan: Plan, address: str, bare_address: str) -> Heard
                 raise PublisherSilent(f"nothing from {address} for {_PATIENCE_SECONDS} s")
             time.sleep(0.01)
         parent.tell(None)
-        threading.Thread(target=leave, daemon=True).start()
+        (leaving := threading.Thread(target=leave, daemon=True)).start()
         for block in feed.blocks():
             arrays.to_numpy([block])
             heard.decoded.note(feed.next_sequence)
+    leaving.join()
+    parent.tell(None)
+    parent.hear()
     return heard._replace(bare=heard.bare.copy(), recovered=feed.counters.recovered)
 
 

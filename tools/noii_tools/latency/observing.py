@@ -22,13 +22,11 @@ from noii_tools.latency.workers import Worker
 
 log = logging.getLogger("noii")
 
-_ASKING_SHARE = 5  # of the time between two ticks, one part in so many passes before the first is asked about
-_ECHO_SHARE = 2  # and before it is echoed
 _TURN_NS = 5 * MILLISECOND
 
 
 class Observation(NamedTuple):
-    """The ticks and echoes are those after the warm-up."""
+    """Without the warm-up."""
 
     ticks: list[Tick]
     echoes: list[Echo]
@@ -68,28 +66,46 @@ def observe(plan: Plan, address: str, folder: Path, publisher: Worker | None = N
         for listener in listeners:
             listener.hear()
 
-        ticks: list[Tick] = []
-        echoes, frames, idle_traders = [], b"", traders.copy()
-        for news, gap_ns in _follow(enquiries, clock, check, 1 if publisher else enquiries.status().sequence):
-            ticks += news
-            if len(frames) != (tick := ticks[-1]).size:
-                frames = enquiries.frames(tick)
-            while idle_traders and (symbols := _symbols_in(frames)):
-                idle_traders.pop().tell(symbols)
-            echo = baseline.echo(tick.sequence, frames, tick.scheduled_ns + gap_ns // _ECHO_SHARE)
-            if len(ticks) > plan.warm_up:
-                echoes.append(echo)
-            if len(ticks) >= plan.warm_up + plan.ticks:
-                break
-        if not (ticks := ticks[plan.warm_up :][: plan.ticks]):
-            raise NoiiError(f"the session at {address} ended before the warm-up did")
-        if len(ticks) < plan.ticks:
-            log.warning("the session ended after %d of the %d ticks", len(ticks), plan.ticks)
-        traders = [trader for trader in traders if trader not in idle_traders]
+        ticks, frames = _watch(plan, enquiries, clock, check, traders, own=bool(publisher))
         for worker in traders + listeners:
             worker.tell(ticks[-1].sequence + ticks[-1].message_count)
         traded = traders[0].hear() if traders else None
+        for listener in listeners:
+            listener.hear()
+        if publisher:
+            publisher.stop()
+        echoes = baseline.repeat(frames, len(ticks), plan.subscribers)
+        for listener in listeners:
+            listener.tell(None)
         return Observation(ticks, echoes, [listener.hear() for listener in listeners], traded)
+
+
+def _watch(
+    plan: Plan,
+    enquiries: Enquiries,
+    clock: Clock,
+    check: Callable[[], None],
+    traders: list[Worker],
+    own: bool,
+) -> tuple[list[Tick], bytes]:
+    """The ticks after the warm-up, and the messages of the largest. Traders begin with the first sweep."""
+    ticks: list[Tick] = []
+    frames, idle = b"", traders.copy()
+    for news in _follow(enquiries, clock, check, 1 if own else enquiries.status().sequence):
+        ticks += news
+        if (largest := max(news, key=lambda tick: tick.size)).size > len(frames):
+            frames = enquiries.frames(largest)
+        while idle and (symbols := _symbols_in(frames)):
+            idle.pop().tell(symbols)
+        if len(ticks) >= plan.warm_up + plan.ticks:
+            break
+    if not (ticks := ticks[plan.warm_up :][: plan.ticks]):
+        raise NoiiError("the session ended before the warm-up did")
+    if idle:
+        raise NoiiError("no indicator was published, so there was no symbol to send orders in")
+    if len(ticks) < plan.ticks:
+        log.warning("the session ended after %d of the %d ticks", len(ticks), plan.ticks)
+    return ticks, frames
 
 
 def time_orders(plan: Plan, address: str, publisher: Worker, duration_ns: int) -> Traded:
@@ -100,7 +116,7 @@ def time_orders(plan: Plan, address: str, publisher: Worker, duration_ns: int) -
         Worker("order client", trade, plan, address) as trader,
     ):
         trader.hear()
-        for news, _ in _follow(enquiries, clock, publisher.check, 1):
+        for news in _follow(enquiries, clock, publisher.check, 1):
             trader.tell(_symbols_in(enquiries.frames(news[-1])))
             break
         clock.sleep(ORDERS_WARM_UP_NS + duration_ns)
@@ -117,8 +133,8 @@ def _symbols_in(frames: bytes) -> list[str]:
 
 def _follow(
     enquiries: Enquiries, clock: Clock, check: Callable[[], None], sequence: int
-) -> Iterator[tuple[list[Tick], int]]:
-    """New ticks, and the time from the last of them to the next, until the session ends."""
+) -> Iterator[list[Tick]]:
+    """New ticks, until the session ends. It asks between two, so as to disturb neither."""
     gap_ns = 0
     while True:
         check()
@@ -126,8 +142,8 @@ def _follow(
         if news := list(ticks):
             sequence = news[-1].sequence + 1
             gap_ns = min(max(next_ns - news[-1].scheduled_ns, 0), SECOND)
-            yield news, gap_ns
+            yield news
         elif enquiries.status().ends_session:
             return
-        left_ns = next_ns + max(gap_ns // _ASKING_SHARE, MILLISECOND) - clock.now_ns()
+        left_ns = next_ns + max(gap_ns // 2, MILLISECOND) - clock.now_ns()
         clock.sleep(min(left_ns, SECOND) if left_ns > 0 else _TURN_NS)
