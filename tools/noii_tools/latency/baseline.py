@@ -1,4 +1,4 @@
-"""Bare ZeroMQ: a plain PUB socket that sends a sweep's packets again and again, with nothing else going on."""
+"""Bare ZeroMQ: a plain PUB socket that sends a sweep's packets again and again, undisturbed."""
 
 from typing import NamedTuple
 
