@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from noii.book.room import reserve
 from noii.core import digests
 from noii.core.driver import Driver
 from noii.core.duties import carry_out
@@ -28,6 +29,7 @@ from noii_codecs.units import format_clock
 
 log = logging.getLogger("noii")
 
+_SPARE_ORDERS = 1_000_000
 _DIRECTORY_BLOCKS = 16  # the most that are read ahead for an ITCH file's directory
 
 
@@ -51,6 +53,7 @@ class Session:
         self.now_ns = self._next_input_ns = 0
         self._schedule = Schedule(day)
         self._crossed = self._finished = False
+        self._file_events = orders.count if orders else 0
         if orders and day.close_assumed and (sign := sign_of_early_close(orders.date, orders.last_ns)):
             log.warning("warning: the close is at 16:00, but %s %s", orders.name, sign)
         blocks = iter(()) if itch is None else whole_messages(itch)
@@ -97,6 +100,12 @@ class Session:
             events, last_ns = event_source([(batch.events[first:end], batch.text)]), int(times[end - 1])
             self._run(events, self._no_itch, last_ns + 1, Step(last_ns, Duty.LAST_SALE))
             first = end
+
+    def reserve(self) -> None:
+        """Make room for the orders that are likely still to come, so that no tick has to wait for it."""
+        market = self.market
+        references = 0 if self._itch.ended else market.references_used + _SPARE_ORDERS
+        reserve(market, max(self._file_events, market.names_used) + _SPARE_ORDERS, references)
 
     def settle(self) -> None:
         """Price the symbols that have changed, so that the next sweep has only to encode them."""

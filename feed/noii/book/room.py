@@ -110,9 +110,7 @@ def make_room(market: Market) -> None:
     for name, (used, spare) in _demands(market).items():
         if used + spare > len(market.array(name)):
             market.grow(name, 2 * (used + spare))
-    for name, used in ("name_slots", market.names_used), ("reference_slots", market.references_used):
-        if 2 * used >= len(slots := market.array(name)):
-            _rehash(slots, market.allocate(name, 2 * len(slots)))
+    reserve(market, market.names_used, market.references_used)
     if market.sized_for != (orders := len(market.array("orders"))):
         market.sized_for = orders
         market.grow("joiners", orders)
@@ -122,6 +120,14 @@ def make_room(market: Market) -> None:
         reports = _REPORT_BATCH + 2 * (MAX_SHARES + orders) + _STEP_ROWS
         market.allocate("reports", reports)
         market.allocate("report_text", reports * MAX_ID_BYTES)
+
+
+def reserve(market: Market, names: int, references: int) -> None:
+    """Size the hash tables for so many ids and ITCH references in all. Growing one moves all its entries."""
+    for table, count in ("name_slots", names), ("reference_slots", references):
+        length = 1 << (2 * min(count, MAX_NAMES)).bit_length()
+        if length > len(slots := market.array(table)):
+            _rehash(slots, market.allocate(table, length))
 
 
 @entry_point

@@ -119,6 +119,7 @@ class _Run:
         if not self._complete:
             self._cover(self._start_ns - 1, 0)
             self._timer.skip_to(self._start_ns)
+        self._session.reserve()
         self._outputs.appear()
         gc.freeze()  # a full collection of all that numba has loaded would take longer than a sweep
         if self._complete:
