@@ -32,3 +32,13 @@ def test_reports_wait_for_idle_time_up_to_their_limit(publisher, tmp_path, monke
         give_reports(outputs, 9001, 2000)
         assert len(shares_in(path)) == 9000
     assert shares_in(path) == list(range(1, 11_001))
+
+
+def test_a_closed_pipe_ends_only_its_own_output(start_noii, tmp_path):
+    rows = "".join(f"12:00:00,X,{number},buy,moc,1\n" for number in range(5000))
+    (tmp_path / "orders.csv").write_text("time,symbol,id,side,type,shares\n" + rows)
+    process = start_noii("run", tmp_path / "orders.csv", "-o", tmp_path / "feed.itch", "--reports", "-")
+    assert "accepted" in process.stdout.readline()
+    process.stdout.close()
+    assert process.wait() == 0
+    assert (tmp_path / "feed.itch").stat().st_size > 330 * 50

@@ -25,8 +25,8 @@ _REPORTS_A_CHORE = 4096
 class _File:
     """An output that replaces any old file when it is closed, or sooner if it is told to `appear`."""
 
-    def __init__(self, stack: ExitStack, path: str, inputs: list[str | None]) -> None:
-        self._path = path
+    def __init__(self, stack: ExitStack, path: str, inputs: list[str | None], has_sibling: bool) -> None:
+        self._path, self._has_sibling = path, has_sibling
         self._stack = stack.enter_context(ExitStack())
         self._file = self._stack.enter_context(open_output(path, inputs))
         self._visible = False
@@ -45,7 +45,10 @@ class _File:
             if self._visible:
                 self._file.flush()
         except BrokenPipeError:
-            raise
+            if not self._has_sibling:
+                raise
+            with open(os.devnull, "wb") as nowhere:  # its reader has had enough, but the other file is owed
+                os.dup2(nowhere.fileno(), self._file.fileno())
         except OSError as error:
             if self._visible:
                 with suppress(OSError):  # closing it later would fail again, and hide the file's name
@@ -119,7 +122,9 @@ def open_outputs(settings: Settings, publisher: "Publisher | None" = None) -> It
         if os.path.realpath(path) == journal:
             raise InputError(f"cannot write {path}: it is the journal")
     with ExitStack() as stack:
-        recording, reports = (_File(stack, path, settings.inputs) if path else None for path in paths)
+        recording, reports = (
+            _File(stack, path, settings.inputs, all(paths)) if path else None for path in paths
+        )
         outputs = Outputs(recording, reports, publisher)
         yield outputs
         while outputs.write_some_reports():
