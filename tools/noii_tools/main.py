@@ -18,6 +18,8 @@ COMMANDS = [
     "run",
     "send",
     "decode",
+    "watch",
+    "plot",
     "explain",
     "rules",
     "keygen",

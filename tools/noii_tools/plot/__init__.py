@@ -1,0 +1,1 @@
+"""`noii plot`: the chart of one auction."""

@@ -1,0 +1,1 @@
+"""`noii watch`: the live board."""
