@@ -22,10 +22,12 @@ HUGE = 2**62
 
 _DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d{1,9}))?", re.ASCII)
 _MOMENT = re.compile(
-    r"(?:(\d{4}-\d\d-\d\d)[T ])?([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d)(?:\.(\d{1,9}))?)?"
-    r"(?(1) ?(Z|[+-]\d\d(?::?[0-5]\d)?)?)",
+    r"(?:(\d{1,4}[-/.]\d\d?[-/.]\d{1,4})(?:T|,?\s+))?"
+    r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d)(?:[.,](\d{1,9}))?)?(?:[ \xa0\u202f]?([AP])\.?M\.?)?"
+    r"(?(1) ?(Z|UTC|[+-]\d\d(?::?[0-5]\d)?)?)",
     re.ASCII | re.IGNORECASE,
 )
+_MANGLED_TIME = re.compile(r"\d\d:\d\d[.,]\d|(?:0|4\d{4})[.,]\d+", re.ASCII)  # no hour, or a count of days
 
 
 def format_price(price: int) -> str:
@@ -73,22 +75,47 @@ def parse_price(text: str) -> int:
 
 
 def parse_time(text: str) -> int:
-    """`15:55`, `15:49:59.25`, or an ISO date and time."""
+    """`15:55`, `15:49:59.25`, `3:55:00 PM`, or a date and time."""
     return parse_moment(text)[1]
 
 
 def parse_moment(text: str) -> tuple[datetime.date | None, int]:
     """The Eastern date, if the text has one, and time."""
     if not (match := _MOMENT.fullmatch(text.strip())):
+        if _MANGLED_TIME.fullmatch(text.strip()):
+            raise InputError(f"{unexpected('a time of day', text)}; format the cells as hh:mm:ss.000")
         raise unexpected("a time such as 15:49:59 or 2024-03-15T15:49:59.25-04:00", text)
-    date, hour, minute, second, fraction, offset = match.groups("")
-    seconds_ns = int(second + fraction.ljust(9, "0"))
+    date, hours, minute, second, fraction, half, offset = match.groups("")
+    hour, seconds_ns = int(hours), int(second + fraction.ljust(9, "0"))
+    if half:
+        if not 1 <= hour <= 12:
+            raise unexpected("an hour from 1 to 12 before AM or PM", text)
+        hour = hour % 12 + 12 * (half.upper() == "P")
     if not date:
-        return None, int(hour) * HOUR + int(minute) * MINUTE + seconds_ns
+        return None, hour * HOUR + int(minute) * MINUTE + seconds_ns
+    date, offset = _iso_date(date), offset.upper().replace("UTC", "Z")
     try:
-        moment = datetime.datetime.fromisoformat(f"{date}T{hour:0>2}:{minute}{offset.upper()}")
+        moment = datetime.datetime.fromisoformat(f"{date}T{hour:02}:{minute}{offset}")
         if offset:
             moment = moment.astimezone(ZoneInfo(EASTERN))
     except (ValueError, OverflowError):
         raise unexpected("a date and an offset that exist", text) from None
     return moment.date(), moment.hour * HOUR + moment.minute * MINUTE + seconds_ns
+
+
+def _iso_date(text: str) -> str:
+    """From `2024/3/15`, `15.03.2024`, and `3/15/2024` or `15/3/2024` where only one order is a date."""
+    first, second, last = re.split(r"[-/.]", text)
+    if len(first) == 4:
+        year, month, day = first, second, last
+    elif len(last) != 4:
+        raise unexpected("a date with its whole year, such as 2024-03-15", text)
+    elif "." in text or int(first) > 12 or int(first) == int(second):
+        day, month, year = first, second, last
+    elif int(second) > 12:
+        month, day, year = first, second, last
+    else:
+        raise InputError(
+            f"the date {text!r} is ambiguous, as the day or the month may be first; write YYYY-MM-DD"
+        )
+    return f"{year}-{month:0>2}-{day:0>2}"

@@ -19,16 +19,16 @@ NUMBERS = (
     | st.integers(0, 2**64 - 1)
     | st.integers(0, 10**16).map(lambda units: units / 10_000)
     | st.floats()
-    | st.text("0123456789.", max_size=17)
+    | st.text("0123456789.$", max_size=17)
 )
 CLOCKS = st.sampled_from(["15:00:00", "15:00:01", "15:00:60", "24:00:00", "14:59:59"])
 FRACTIONS = st.sampled_from(["", ".", ".0", ".000000001", ".0000000001", "Z"])
 VALUES = {
     "time": st.builds(str.__add__, CLOCKS, FRACTIONS) | st.just(54_000 * 10**9),
-    "symbol": st.text('AZ.! ~"', max_size=9),
+    "symbol": st.text('AZaz{.! ~"', max_size=9),
     "action": st.sampled_from(list(ACTIONS)),
     "id": st.text('a0 ,"\\é', max_size=9) | st.sampled_from(["x" * 128, "x" * 129, 7, 1.5]),
-    "side": st.sampled_from(list(SIDES)),
+    "side": st.sampled_from([*SIDES, "B", "ss", "Short_Exempt", "short?exempt"]),
     "type": st.sampled_from(list(TYPES)),
     "flags": st.lists(st.sampled_from([*FLAGS, ""]), max_size=3).map(" ".join),
     **dict.fromkeys(["shares", "price", "display", "lower", "upper", "note"], NUMBERS),
@@ -53,6 +53,10 @@ HEADER = as_csv({field: field for field in (*FIELDS, "note")})
 FORMATS = {
     "csv": (HEADER, as_csv),
     "quoted": (HEADER, lambda row: as_csv(row, '"').replace(b"\n", b"\r\n")),
+    "european": (
+        HEADER.replace(b",", b";"),
+        lambda row: as_csv(row).upper().translate(bytes.maketrans(b",.", b";,")),
+    ),
     "json": (b"", lambda row: json.dumps(row).encode() + b"\n"),
     "msgpack": (b"", msgpack.packb),
 }

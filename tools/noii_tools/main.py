@@ -87,21 +87,31 @@ def _drop_output() -> None:
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
+def _inert(text: str) -> str:
+    """With nothing in it that a terminal would act on."""
+    return "".join(
+        letter if letter.isprintable() or letter == "\n" else ascii(letter)[1:-1] for letter in text
+    )
+
+
+class _InertFormatter(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return _inert(super().format(record))
+
+
 def _fail(cause: str) -> NoReturn:
-    """One line, with nothing in it that a terminal would act on."""
     try:
         sys.stdout.flush()
     except OSError:
         _drop_output()
-    line = "".join(
-        letter if letter.isprintable() or letter == "\n" else ascii(letter)[1:-1] for letter in cause
-    )
-    print(f"noii: {line}", file=sys.stderr)
+    print(f"noii: {_inert(cause)}", file=sys.stderr)
     sys.exit(FAILED)
 
 
 def main() -> None:
-    logging.basicConfig(format="noii: %(message)s")
+    handler = logging.StreamHandler()
+    handler.setFormatter(_InertFormatter("noii: %(message)s"))
+    logging.basicConfig(handlers=[handler])
     logging.getLogger("noii").setLevel(logging.INFO)
     try:
         build_app()(prog_name="noii")

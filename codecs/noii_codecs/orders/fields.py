@@ -1,6 +1,7 @@
 """The fields of an order event: their names, their words, and how each value is read."""
 
 import datetime
+import re
 from collections.abc import Callable, Iterable
 from decimal import Decimal
 from enum import IntEnum
@@ -8,6 +9,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from noii_codecs.events import MAX_ID_BYTES, Action, Flag, OrderType, Side
+from noii_codecs.orders.numerals import plain_number
 from noii_codecs.symbols import SYMBOL_LENGTH, pack_symbol
 from noii_codecs.units import DAY, PRICE_PLACES, parse_decimal, parse_moment, unexpected
 
@@ -35,6 +37,22 @@ def words_of(members: Iterable[IntEnum]) -> dict[str, int]:
 
 
 FIELDS, ACTIONS, SIDES, TYPES, FLAGS = map(words_of, (Field, Action, Side, OrderType, Flag))
+
+SHORT_SIDES: dict[str, int] = {"b": Side.BUY, "s": Side.SELL, "ss": Side.SHORT, "sse": Side.SHORT_EXEMPT}
+
+WHOLE_NUMBERS = "shares", "display"
+NUMBERS = *WHOLE_NUMBERS, "price", "lower", "upper"
+
+_OTHER_NAMES = {
+    "time": ("timestamp", "datetime"),
+    "symbol": ("ticker", "sym"),
+    "id": ("orderid", "clordid"),
+    "type": ("ordertype", "ordtype"),
+    "shares": ("qty", "quantity", "orderqty"),
+    "price": ("limitprice", "px"),
+}
+_NAMES = {name: field for field in FIELDS for name in (field, *_OTHER_NAMES.get(field, ()))}
+_GAPS = re.compile(r"[\s_-]+")
 
 UNPRICED = frozenset({OrderType.MOC, OrderType.EMOC, OrderType.MOO, OrderType.MARKET, OrderType.MELO})
 
@@ -70,7 +88,7 @@ def _symbol(value: object) -> int:
     printable = text.isascii() and text.isprintable() and " " not in text
     if not (printable and 0 < len(text) <= SYMBOL_LENGTH and text[0] != "!"):
         raise unexpected(f"1 to {SYMBOL_LENGTH} ASCII characters with no space and no leading '!'", value)
-    return pack_symbol(text)
+    return pack_symbol(text.upper())
 
 
 def _id(value: object) -> bytes:
@@ -83,9 +101,12 @@ def _id(value: object) -> bytes:
     raise unexpected(f"text of up to {MAX_ID_BYTES} bytes", value)
 
 
-def _one_of(words: dict[str, int]) -> Callable[[object], int]:
+def _one_of(words: dict[str, int], **others: int) -> Callable[[object], int]:
+    codes = words | others
+
     def read(value: object) -> int:
-        if not isinstance(value, str) or (code := words.get(value.strip().lower())) is None:
+        word = value.strip().lower() if isinstance(value, str) else ""
+        if (code := codes.get(word if word in codes else _GAPS.sub("_", word))) is None:
             raise unexpected(f"one of {', '.join(words)}", value)
         return code
 
@@ -104,9 +125,9 @@ def _flags(value: object) -> int:
 
 def _decimal(value: object, places: int) -> tuple[int, bool] | None:
     """The `str` of a float is the shortest decimal that gives it, which is what its sender meant."""
-    return (
-        parse_decimal(str(value).strip(), places) if isinstance(value, str | int | Decimal | Real) else None
-    )
+    if not isinstance(value, str | int | Decimal | Real):
+        return None
+    return parse_decimal(str(value), places) or parse_decimal(plain_number(str(value)), places)
 
 
 def _shares(value: object) -> int:
@@ -129,7 +150,7 @@ READERS: dict[str, Callable[[Any], Any]] = {
     "symbol": _symbol,
     "action": _one_of(ACTIONS),
     "id": _id,
-    "side": _one_of(SIDES),
+    "side": _one_of(SIDES, **SHORT_SIDES, sell_short=Side.SHORT),
     "type": _one_of(TYPES),
     "shares": _shares,
     "price": _price,
@@ -142,5 +163,4 @@ READERS: dict[str, Callable[[Any], Any]] = {
 
 def field_named(name: object) -> str | None:
     """The field that a column or a key stands for, if any."""
-    field = name.strip().lower() if isinstance(name, str) else None
-    return field if field in FIELDS else None
+    return _NAMES.get(_GAPS.sub("", name).lower()) if isinstance(name, str) else None

@@ -19,7 +19,9 @@ _IGNORED_KEPT = 10
 class RowParser:
     """Reads rows in their order, and holds them to one day and to the order of time."""
 
-    def __init__(self, *, stamp_ns: int | None = None, owner: int = 0) -> None:
+    def __init__(self, *, stamp_ns: int | None = None, owner: int = 0, sort: bool | None = None) -> None:
+        """`sort` is whether the events will be sorted afterwards, or None where they cannot be."""
+        self.sort = sort
         self.date: datetime.date | None = None
         self.time_ns = 0
         self.ignored: dict[object, None] = {}  # the first few names that are no field
@@ -57,10 +59,11 @@ class RowParser:
     def _move_to(self, date: datetime.date | None, time_ns: int) -> None:
         if date and self.date and date != self.date:
             raise InputError(f"time: expected one day only, got {date} after {self.date} (US Eastern)")
-        if time_ns < self.time_ns:
-            late, early = format_clock(self.time_ns), format_clock(time_ns)
-            raise InputError(f"time: expected events in time order, got {early} after {late}")
-        self.date, self.time_ns = date or self.date, time_ns
+        before_ns, self.date, self.time_ns = self.time_ns, date or self.date, time_ns
+        if time_ns < before_ns and not self.sort:
+            late, early = format_clock(before_ns), format_clock(time_ns)
+            advice = "" if self.sort is None else "; --sort sorts them"
+            raise InputError(f"time: expected events in time order, got {early} after {late}{advice}")
 
 
 def _read_fields(row: object, ignored: dict[object, None]) -> dict[str, Any]:
@@ -74,7 +77,7 @@ def _read_fields(row: object, ignored: dict[object, None]) -> dict[str, Any]:
                 ignored[key] = None
         elif not (value is None or (value == "" if isinstance(value, str) else _is_nan(value))):
             if field in given:
-                raise InputError(f"{field}: expected one value, got two")
+                raise InputError(f"{field}: expected one value, got two; remove {key!r:.40}")
             try:
                 given[field] = READERS[field](value)
             except ValueError as error:

@@ -2,7 +2,7 @@
 
 import tempfile
 import weakref
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import IO
 
 import numpy as np
@@ -22,7 +22,8 @@ class Spool:
     The batches can be read once the block of `writing` has ended.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, on_flush: Callable[[int], None] = lambda count: None) -> None:
+        self._on_flush = on_flush
         self.writing = WriteBehind()
         self.events = np.zeros(BATCH_EVENTS, EVENT)
         self.text = np.zeros(BATCH_EVENTS * MAX_ID_BYTES, np.uint8)
@@ -50,6 +51,7 @@ class Spool:
             self.writing.start(self._spill, events.copy().data, text.copy().data)
         self.count += self.filled
         self.filled = self.text_filled = 0
+        self._on_flush(self.count)
 
     def _spill(self, events: memoryview, text: memoryview) -> None:
         try:

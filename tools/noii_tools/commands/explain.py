@@ -19,6 +19,7 @@ def explain(
     orders: options.Orders = None,
     at: Annotated[str | None, _AT] = None,
     depth: Annotated[int, _DEPTH] = 8,
+    sort: options.Sort = None,
     config: options.Config = None,
     rules: options.Rules = None,
     itch: options.Itch = None,
@@ -28,7 +29,7 @@ def explain(
 ) -> None:
     """Show a symbol's price ladder, and the step of the search that chose each price."""
     settings = options.settings_from(
-        config, orders=orders, rules=rules, itch=itch, date=date, close=close, crosses=crosses
+        config, orders=orders, rules=rules, itch=itch, date=date, close=close, crosses=crosses, sort=sort
     )
     day = settings.day()
     try:

@@ -16,6 +16,7 @@ EXAMPLE = """
 
 def publish(
     orders: options.Orders = None,
+    sort: options.Sort = None,
     config: options.Config = None,
     rules: options.Rules = None,
     itch: options.Itch = None,
@@ -43,7 +44,7 @@ def publish(
         config, orders=orders, rules=rules, itch=itch, reports=reports, date=date, close=close,
         crosses=crosses, bind=bind, speed=speed, start=start, wait_for=wait_for, record=record, linger=linger,
         live=live, accept_orders=accept_orders, insecure=insecure, journal=journal,
-        key=key, allow=allow, operators=operators, metrics=metrics,
+        key=key, allow=allow, operators=operators, metrics=metrics, sort=sort,
     )  # fmt: skip
     if settings.live and (settings.speed != 1 or settings.start):
         raise typer.BadParameter("the wall clock takes no --speed and no --start", param_hint="--live")

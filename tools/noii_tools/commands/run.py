@@ -19,6 +19,7 @@ _OUTPUT = typer.Option("--output", "-o", metavar="FILE", help="The feed, as a Bi
 def run(
     output: Annotated[str, _OUTPUT],
     orders: options.Orders = None,
+    sort: options.Sort = None,
     config: options.Config = None,
     rules: options.Rules = None,
     itch: options.Itch = None,
@@ -33,7 +34,7 @@ def run(
         raise typer.BadParameter("the feed is binary: give a file, or pipe it", param_hint="--output")
     settings = options.settings_from(
         config, orders=orders, rules=rules, itch=itch, reports=reports, date=date, close=close,
-        crosses=crosses, record=output, journal=journal,
+        crosses=crosses, record=output, journal=journal, sort=sort,
     )  # fmt: skip
     day = settings.day()
     from noii.net.journal.history import read_history

@@ -9,8 +9,9 @@ from typing import Annotated, Any
 import typer
 
 from noii.net.addresses import DEFAULT_ADDRESS
-from noii_codecs.errors import InputError, NoiiError
+from noii_codecs.errors import NoiiError
 from noii_tools import keyoptions
+from noii_tools.running import options
 
 log = logging.getLogger("noii")
 
@@ -34,6 +35,7 @@ def send(
     follow: Annotated[
         bool, typer.Option("--follow", help="Print all your reports, fills too, until the session ends.")
     ] = False,
+    sort: options.Sort = None,
     timeout: Annotated[float, typer.Option(metavar="SECONDS", help="Give up after so long a silence.")] = 30,
     key: keyoptions.Key = None,
     server_key: keyoptions.ServerKey = None,
@@ -42,7 +44,7 @@ def send(
     from noii.net.entry.protocol import Refusal
     from noii.net.orderclient import OrderClient
 
-    rows = _read(events) if events else []
+    rows = _read(events, bool(sort)) if events else []
     outcomes: Counter[str] = Counter()
     with OrderClient(to, name=name, timeout=timeout, key=key, server_key=server_key) as client:
         for first in range(0, len(rows), _EVENTS_AT_ONCE):
@@ -58,12 +60,14 @@ def send(
             _print(client.reports(wait=follow))
 
 
-def _read(arguments: list[str]) -> list[dict[str, Any]]:
+def _read(arguments: list[str], sort: bool) -> list[dict[str, Any]]:
     """Every event is checked before any is sent."""
     from noii.net.entry.protocol import MAX_CLIENT_EVENTS
     from noii.net.entry.requests import request_from
     from noii_codecs.files import FileError, name_of, peek, read_chunks
+    from noii_codecs.orders.checking import take_rows
     from noii_codecs.orders.fields import FIELDS, field_named
+    from noii_codecs.orders.rows import RowParser
     from noii_codecs.orders.sources import source_for
 
     pairs = [argument.partition("=") for argument in arguments]
@@ -73,20 +77,20 @@ def _read(arguments: list[str]) -> list[dict[str, Any]]:
         return [request_from(row).fields]
     if len(arguments) > 1:
         raise typer.BadParameter(f"expected one file, or FIELD=VALUE with fields from {', '.join(FIELDS)}")
-    name, rows = name_of(arguments[0]), []
-    source = source_for(*peek(read_chunks(arguments[0]), 1 << 10), name, timed=False)
-    try:
-        for each in source:
-            rows.append(request_from(each).fields)
-            if len(rows) > MAX_CLIENT_EVENTS:
-                raise InputError(f"a client may send {MAX_CLIENT_EVENTS:,} events in a session")
-    except FileError:
-        raise
-    except InputError as error:
-        raise InputError(f"{name}, {source.place}: {error}") from None
+    name, clock = name_of(arguments[0]), RowParser(sort=True)
+    rows: list[tuple[int, dict[str, Any]]] = []
+
+    def take(row: object) -> None:
+        if sort:
+            clock.parse(row, 0)
+        rows.append((clock.time_ns, request_from(row).fields))
+        if len(rows) > MAX_CLIENT_EVENTS:
+            raise FileError(f"{name}: a client may send {MAX_CLIENT_EVENTS:,} events in a session")
+
+    take_rows(source_for(*peek(read_chunks(arguments[0]), 1 << 10), name, timed=sort), name, take)
     if not rows:
         log.warning("%s has no events", name)
-    return rows
+    return [fields for _, fields in sorted(rows, key=lambda row: row[0])]
 
 
 def _print(reports: Iterable[dict[str, Any]]) -> None:

@@ -24,6 +24,7 @@ def switch(flag: str, purpose: str) -> Any:
 Orders = Annotated[
     Text, typer.Argument(metavar="ORDERS", help="Order events: CSV, JSON Lines or msgpack; - for stdin.")
 ]
+Sort = Annotated[Switch, switch("--sort", "Put the events in time order; equal times keep the file's.")]
 Config = Annotated[Text, option("FILE", "A TOML file of these settings. A flag beats the file.")]
 Rules = Annotated[Text, option("NAME|FILE", "The rulebook: 2017, 2018, 2020, 2021 (the default) or a file.")]
 Itch = Annotated[Text, option("FILE", "Nasdaq ITCH 5.0 that gives the directory and the continuous book.")]

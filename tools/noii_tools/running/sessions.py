@@ -22,7 +22,7 @@ def load_session(settings: Settings, day: Day, sink: Sink) -> Session:
         raise InputError("the orders and the ITCH cannot both come from standard input")
     if not (settings.orders or settings.itch or settings.accept_orders or settings.journal):
         log.warning("there is no order file and no --itch, so the session has no symbols")
-    orders = OrderFile(settings.orders) if settings.orders else None
+    orders = OrderFile(settings.orders, settings.sort) if settings.orders else None
     if orders and orders.date and day.date and orders.date != day.date:
         log.warning("warning: the events are dated %s, and run as if on %s", orders.date, day.date)
     return Session(day, sink, orders=orders, itch=settings.itch, reporting=settings.reports is not None)

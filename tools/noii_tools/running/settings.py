@@ -28,6 +28,7 @@ class Settings:
 
     config: str | None = None
     orders: str | None = None
+    sort: bool = False
     itch: str | None = None
     rules: str = DEFAULT_RULES
     rulebook: dict[str, Any] = field(default_factory=dict)  # laid over `rules`
@@ -158,6 +159,7 @@ _path = _text("a path in quotes")
 
 READERS: dict[str, Callable[[Any], Any]] = {
     "orders": _path,
+    "sort": _switch,
     "itch": _path,
     "rules": _text("a rulebook's name or a path", int),
     "rulebook": _table,

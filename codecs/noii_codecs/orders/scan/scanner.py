@@ -1,24 +1,29 @@
 """Hands a file to the scanning kernels, and takes it back where they stop."""
 
 import re
+from functools import cached_property
 from typing import Any, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from noii_codecs.errors import InputError
+from noii_codecs.orders.csvrows import CsvRows
 from noii_codecs.orders.fields import FIELDS
 from noii_codecs.orders.rows import RowParser
 from noii_codecs.orders.scan.binary import scan_msgpack
-from noii_codecs.orders.scan.text import IGNORED, scan_csv, scan_json
+from noii_codecs.orders.scan.text import DATE, EMPTY, IGNORED, bare_bytes, scan_csv, scan_json
 from noii_codecs.orders.scan.values import key_of
 from noii_codecs.orders.scan.work import SEEN_BITS, Scan, Work
-from noii_codecs.orders.sources import CsvRows, JsonRows, Source
+from noii_codecs.orders.sources import JsonRows, Source
 from noii_codecs.orders.spool import Spool
 from noii_codecs.records import dtype_of
+from noii_codecs.text.characters import POINT
 from noii_codecs.units import DAY, format_time, parse_moment
 
 _LONGEST_REST = 256
-_ISO_TIME = re.compile(r"([-\d]{10}[T ])[\d:.]+(Z|[-+][\d:]+|)", re.ASCII)
+_KEY_LENGTH = 16
+_ISO_TIME = re.compile(r"([-\d]{10}[T ])[\d:.,]+(Z|[-+][\d:]+|)", re.ASCII)
 
 
 class Scanner:
@@ -34,7 +39,8 @@ class Scanner:
             seen=np.zeros(1 << SEEN_BITS, np.int64),
             fresh=np.zeros(len(spool.events), np.int64),
         )
-        self._scan: Any = self._work.scan[0]
+        self._scan = cast(Any, self._work.scan[0])
+        self._scan["any_order"], self._scan["point"] = bool(parser.sort), POINT
         self._rest = self._resting = 0
 
     def follow(self, row: Any) -> None:
@@ -56,8 +62,9 @@ class Scanner:
         scan["filled"], scan["text_filled"] = spool.filled, spool.text_filled
         data = np.frombuffer(cursor.block, np.uint8)
         if isinstance(source, CsvRows):
-            columns = np.array([FIELDS.get(name, IGNORED) for name in source.columns], np.int64)
-            scan_csv(data, columns, self._work)
+            if source.date.isascii() and len(source.date) < _KEY_LENGTH:
+                scan["day_head"], scan["day_tail"] = key_of(source.date)
+            scan_csv(data, *self._layout, self._work)
         else:
             (scan_json if isinstance(source, JsonRows) else scan_msgpack)(data, self._work)
         rows = int(scan["filled"]) - spool.filled
@@ -68,6 +75,17 @@ class Scanner:
         if spool.filled == len(spool.events):
             spool.flush()
         return rows > 0
+
+    @cached_property
+    def _layout(self) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
+        """Tell the kernels of a CSV file's header, and give its columns and the bytes of its bare cells."""
+        header = cast(CsvRows, self._source).header
+        self._scan["delimiter"], self._scan["point"] = ord(header.delimiter), ord(header.mark or "\0")
+        columns = [
+            DATE if name == header.date_column else FIELDS.get(name, IGNORED) for name in header.columns
+        ]
+        columns += [EMPTY] * (header.width - len(columns))
+        return np.array(columns, np.int64), bare_bytes(header.delimiter)
 
     def _learn_date(self, time: object) -> None:
         """Let the kernels read times of this date and offset, unless the clocks change within it."""

@@ -7,7 +7,7 @@ from noii_codecs.jit import entry_point, inline
 from noii_codecs.machine import get
 from noii_codecs.orders.cursor import MAX_ROW_BYTES
 from noii_codecs.orders.fields import Field
-from noii_codecs.orders.scan.values import field_at, places_of, take_text
+from noii_codecs.orders.scan.values import field_at, key_at, places_of, take_text
 from noii_codecs.orders.scan.work import MARGIN, UNUSUAL, Work, begin_row, byte_at, keep_row
 from noii_codecs.records import Bytes
 from noii_codecs.text.characters import (
@@ -24,8 +24,8 @@ from noii_codecs.text.characters import (
     ZERO,
 )
 
-IGNORED = -1
-"""A column that is no field."""
+IGNORED, EMPTY, DATE = -1, -2, -3
+"""Columns that are no field: any other, one past the header's last, and one of dates."""
 
 _NULL = int.from_bytes(b"null")
 
@@ -35,11 +35,15 @@ def _only(characters: bytes) -> NDArray[np.bool_]:
 
 
 _PRINTABLE = bytes(range(SPACE, TILDE + 1))
-_BARE = _only(_PRINTABLE.translate(None, bytes([QUOTE, COMMA])))
 _QUOTED = _only(_PRINTABLE.translate(None, bytes([QUOTE, BACKSLASH])))
 _NUMERAL = _only(b"0123456789.")
 _DIGITS = _only(b"0123456789")
 _SPACES = _only(b" ")
+
+
+def bare_bytes(delimiter: str) -> NDArray[np.bool_]:
+    """Which bytes a cell may have without quotes."""
+    return _only(_PRINTABLE.translate(None, bytes([QUOTE, ord(delimiter)])))
 
 
 @inline
@@ -64,8 +68,17 @@ def _line_end(data: Bytes, at: int, limit: int) -> int:
 
 
 @inline
-def _csv_row(data: Bytes, columns: NDArray[np.int64], work: Work) -> int:
-    at = begin_row(work)
+def _take_cell(data: Bytes, start: int, end: int, column: int, work: Work) -> bool:
+    if column >= 0:
+        return take_text(data, start, end, column, work)
+    if column == DATE:
+        return key_at(data, start, end) == (work.scan[0].day_head, work.scan[0].day_tail)
+    return column == IGNORED
+
+
+@inline
+def _csv_row(data: Bytes, columns: NDArray[np.int64], bare: NDArray[np.bool_], work: Work) -> int:
+    at, delimiter = begin_row(work), work.scan[0].delimiter
     limit = _limit(data, at)
     for field in columns:
         if at >= limit:
@@ -76,11 +89,11 @@ def _csv_row(data: Bytes, columns: NDArray[np.int64], work: Work) -> int:
                 break
             at = end + 1
         else:
-            start, end = at, _skip(data, at, limit, _BARE)
+            start, end = at, _skip(data, at, limit, bare)
             at = end
-        if field != IGNORED and end > start and not take_text(data, start, end, field, work):
+        if end > start and not _take_cell(data, start, end, field, work):
             break
-        if byte_at(data, at) != COMMA:
+        if byte_at(data, at) != delimiter:
             return _line_end(data, at, limit)
         at += 1
     return UNUSUAL
@@ -130,9 +143,9 @@ def _json_row(data: Bytes, work: Work) -> int:
 
 
 @entry_point
-def scan_csv(data: Bytes, columns: NDArray[np.int64], work: Work) -> None:
-    """Take plain lines until the events are full. `columns` has the Field of each, or IGNORED."""
-    while keep_row(data, _csv_row(data, columns, work), work):
+def scan_csv(data: Bytes, columns: NDArray[np.int64], bare: NDArray[np.bool_], work: Work) -> None:
+    """Take plain lines until the events are full. `columns` has the Field of each that is one."""
+    while keep_row(data, _csv_row(data, columns, bare, work), work):
         pass
 
 

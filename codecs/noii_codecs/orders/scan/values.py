@@ -6,11 +6,11 @@ from numpy.typing import NDArray
 from noii_codecs.events import ABSENT, MAX_ID_BYTES
 from noii_codecs.jit import inline, kernel
 from noii_codecs.machine import get
-from noii_codecs.orders.fields import ACTIONS, FIELDS, FLAGS, SIDES, TYPES, Field
+from noii_codecs.orders.fields import ACTIONS, FIELDS, FLAGS, SHORT_SIDES, SIDES, TYPES, Field
 from noii_codecs.orders.scan.work import UNUSUAL, Scan, Work, byte_at
 from noii_codecs.records import Bytes
 from noii_codecs.symbols import SYMBOL_LENGTH, pack_symbol
-from noii_codecs.text.characters import BANG, COLON, POINT, SPACE, ZERO
+from noii_codecs.text.characters import BANG, COLON, COMMA, POINT, SPACE, ZERO
 from noii_codecs.units import DAY, HOUR, MINUTE, PRICE_PLACES, SECOND
 
 MAX_DIGITS = 14
@@ -20,6 +20,8 @@ _DATE_LENGTH = len("2024-03-15T")
 _CLOCK_LENGTH = len("15:49:59")
 _POWERS = 10 ** np.arange(10, dtype=np.int64)
 _BLANK = pack_symbol("")
+_DOLLAR_SIGN, _SMALL_A, _SMALL_Z = b"$az"
+_LETTER_BITS = 0x4040404040404040
 
 
 def key_of(word: str) -> tuple[int, int]:
@@ -27,9 +29,14 @@ def key_of(word: str) -> tuple[int, int]:
     return int.from_bytes(word[:8].encode()), int.from_bytes(word[8:].encode())
 
 
-_FIELDS, _ACTIONS, _SIDES, _TYPES, _FLAGS = (
-    np.array([(*key_of(word), code) for word, code in words.items()], np.int64)
-    for words in (FIELDS, ACTIONS, SIDES, TYPES, FLAGS)
+def _lower_key_of(word: str) -> tuple[int, ...]:
+    return tuple(part | (part & _LETTER_BITS) >> 1 for part in key_of(word))
+
+
+_FIELDS = np.array([(*key_of(word), code) for word, code in FIELDS.items()], np.int64)
+_ACTIONS, _SIDES, _TYPES, _FLAGS = (
+    np.array([(*_lower_key_of(word), code) for word, code in words.items()], np.int64)
+    for words in (ACTIONS, SIDES | SHORT_SIDES, TYPES, FLAGS)
 )
 
 
@@ -40,8 +47,19 @@ def _packed(data: Bytes, start: int, end: int) -> int:
 
 
 @inline
+def key_at(data: Bytes, start: int, end: int) -> tuple[int, int]:
+    return _packed(data, start, end), _packed(data, start + 8, end)
+
+
+@inline
 def _word(data: Bytes, start: int, end: int, words: NDArray[np.int64]) -> int:
-    head, tail = _packed(data, start, end), _packed(data, start + 8, end)
+    """In any letter case: a letter has bit 6, and a small one bit 5 too."""
+    head, tail = key_at(data, start, end)
+    return _code(head | (head & _LETTER_BITS) >> 1, tail | (tail & _LETTER_BITS) >> 1, words)
+
+
+@inline
+def _code(head: int, tail: int, words: NDArray[np.int64]) -> int:
     for row in range(len(words)):
         if words[row, 0] == head and words[row, 1] == tail:
             return int(words[row, 2])
@@ -60,18 +78,21 @@ def _digits(data: Bytes, start: int, end: int) -> int:
 
 
 @inline
-def _decimal(data: Bytes, start: int, end: int, places: int) -> int:
-    """`12` or `12.5`, in units of the last of `places`."""
+def _decimal(data: Bytes, start: int, end: int, places: int, mark: int) -> int:
+    """`12`, `12.5` or `$12.5`, in units of the last of `places`. A whole number may end in `.0`."""
+    start += places > 0 and end > start + 1 and byte_at(data, start) == _DOLLAR_SIGN
     value, point = 0, end
     for at in range(start, end):
         byte = byte_at(data, at)
         if ZERO <= byte <= ZERO + 9:
             value = value * 10 + byte - ZERO
-        elif byte == POINT and point == end and start < at < end - 1:
+        elif byte == mark and point == end and start < at < end - 1:
             point = at
         else:
             return UNUSUAL
     decimals = max(0, end - point - 1)
+    if decimals == 1 and places == 0 and value % 10 == 0:
+        value, decimals = value // 10, 0
     return (
         value * int(_POWERS[places - decimals])
         if decimals <= places and end - start <= MAX_DIGITS
@@ -83,9 +104,8 @@ def _decimal(data: Bytes, start: int, end: int, places: int) -> int:
 def _clock(data: Bytes, start: int, end: int) -> int:
     """`15:49:59`, with up to nine decimals."""
     decimals = max(0, end - start - _CLOCK_LENGTH - 1)
-    if end - start != _CLOCK_LENGTH and not (
-        0 < decimals <= 9 and byte_at(data, start + _CLOCK_LENGTH) == POINT
-    ):
+    mark = byte_at(data, start + _CLOCK_LENGTH)
+    if end - start != _CLOCK_LENGTH and not (0 < decimals <= 9 and mark in (POINT, COMMA)):
         return UNUSUAL
     hour, minute = _digits(data, start, start + 2), _digits(data, start + 3, start + 5)
     second, fraction = _digits(data, start + 6, start + 8), _digits(data, end - decimals, end)
@@ -113,11 +133,14 @@ def _symbol(data: Bytes, start: int, end: int) -> int:
     length = end - start
     if length > SYMBOL_LENGTH or byte_at(data, start) == BANG:
         return UNUSUAL
+    packed = 0
     for at in range(start, end):
-        if byte_at(data, at) == SPACE:
+        byte = byte_at(data, at)
+        if byte == SPACE:
             return UNUSUAL
+        packed = packed << 8 | byte - SPACE * (_SMALL_A <= byte <= _SMALL_Z)
     padding = 8 * (SYMBOL_LENGTH - length)
-    return _packed(data, start, end) << padding | _BLANK & (1 << padding) - 1
+    return packed << padding | _BLANK & (1 << padding) - 1
 
 
 @inline
@@ -139,7 +162,8 @@ def _flags(data: Bytes, start: int, end: int) -> int:
 
 @inline
 def field_at(data: Bytes, start: int, end: int) -> int:
-    return _word(data, start, end, _FIELDS)
+    head, tail = key_at(data, start, end)
+    return _code(head, tail, _FIELDS)
 
 
 @inline
@@ -167,6 +191,6 @@ def take_text(data: Bytes, start: int, end: int, field: int, work: Work) -> bool
         words = _ACTIONS if field == Field.ACTION else _SIDES if field == Field.SIDE else _TYPES
         value = _word(data, start, end, words)
     else:
-        value = _decimal(data, start, end, places_of(field))
+        value = _decimal(data, start, end, places_of(field), work.scan[0].point)
     work.values[field] = value
     return value != UNUSUAL

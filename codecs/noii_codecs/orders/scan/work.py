@@ -33,6 +33,11 @@ class Scan:
     text_filled: I64
     fresh: I64  # symbols
     time_ns: I64
+    any_order: I64  # of times
+    delimiter: I64
+    point: I64  # the decimal mark, or 0 to leave fractions to Python
+    day_head: I64  # what a column of dates holds
+    day_tail: I64
     # An ISO time is scanned if it has the same date and offset as one that Python has read.
     date_head: I64
     date_tail: I64
@@ -104,7 +109,9 @@ def _note_symbol(symbol: int, work: Work) -> None:
 def keep_row(data: Bytes, end: int, work: Work) -> bool:
     """Make an event of the row that ends at `end`, if it is sound. Returns whether to go on."""
     scan, values = work.scan[0], work.values
-    if end == UNUSUAL or not _is_complete(values) or values[Field.TIME.value] < scan.time_ns:
+    if end == UNUSUAL or not _is_complete(values):
+        return False
+    if values[Field.TIME.value] < scan.time_ns and not scan.any_order:
         return False
     event = work.events[scan.filled]
     event.time_ns = scan.time_ns = values[Field.TIME.value]
