@@ -20,6 +20,10 @@ def empty_session(**inputs: Any) -> Session:
     return Session(plan_day(), Discard(), **inputs)
 
 
+def names(symbols: int) -> list[str]:
+    return [f"S{number}" for number in range(symbols)]
+
+
 def new_orders(symbol: Any, is_buy: Any, order_type: Any, shares: Any, price: Any) -> EventBatch:
     """Orders at noon from columns that broadcast together. Symbols are given by number."""
     symbol, is_buy, order_type, shares, price = (
@@ -27,7 +31,7 @@ def new_orders(symbol: Any, is_buy: Any, order_type: Any, shares: Any, price: An
     )
     events = np.zeros(len(symbol), EVENT)
     events["time_ns"] = NOON_NS
-    events["symbol"] = np.array([pack_symbol(f"S{number}") for number in range(symbol.max() + 1)])[symbol]
+    events["symbol"] = np.array([pack_symbol(name) for name in names(symbol.max() + 1)])[symbol]
     events["side"] = np.where(is_buy, Side.BUY, Side.SELL)
     events["type"], events["shares"] = order_type, shares
     events["price"] = np.where(order_type == OrderType.MOC, ABSENT, price)

@@ -7,7 +7,7 @@ import numpy as np
 
 from noii_codecs.events import OrderType
 from noii_codecs.records import Rows
-from noii_tools.benchmarks.books import MARKET_SYMBOLS, empty_session, full_ladders, shuffled
+from noii_tools.benchmarks.books import MARKET_SYMBOLS, empty_session, full_ladders, names, shuffled
 from noii_tools.benchmarks.plain_search import Orders, three_prices
 from noii_tools.benchmarks.timing import Result, faster, in_turns
 
@@ -17,7 +17,7 @@ LEVELS = 100
 def search(_folder: Path, scale: float) -> Iterator[Result]:
     count = max(round(MARKET_SYMBOLS * scale), 1)
     batch = full_ladders(count, LEVELS)
-    session = empty_session()
+    session = empty_session(symbols=names(count))
     session.submit(shuffled(batch))
     symbols, indications = (session.market.array(name)[1 : count + 1] for name in ("symbols", "indications"))
     books = [(_side(buys), _side(sells)) for buys, sells in batch.events.reshape(count, 2, -1)]
