@@ -8,8 +8,8 @@ import pytest
 import noii
 from noii.net.subscribing.repair import Counters
 from noii_codecs.units import SECOND, parse_time
+from noii_tools.looking import TYPES
 from noii_tools.looking.schedule import Schedule
-from noii_tools.looking.source import TYPES
 from noii_tools.watch import status
 from noii_tools.watch.app import Board
 from noii_tools.watch.feeds import Live, Playback
@@ -80,6 +80,11 @@ def test_moving_through_a_file(tmp_path):
     assert "CROSS" in end[0]
     assert "closing cross: 5,000 at 200.20" in "".join(end)
     assert "ENDED" in end[-2]
+
+
+def test_a_close_that_was_called_off(tmp_path):
+    (screen,) = screens(tmp_path, messages=CLOSE[:-2], at="17:00")
+    assert "ended with no closing cross" in screen[0]
 
 
 def test_a_pipe_cannot_go_back(tmp_path):

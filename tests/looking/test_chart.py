@@ -9,8 +9,8 @@ import noii
 from noii_codecs.binaryfile import frame, index_frames
 from noii_codecs.errors import InputError
 from noii_codecs.units import SECOND, format_clock, parse_time
+from noii_tools.looking import TYPES
 from noii_tools.looking.schedule import Schedule
-from noii_tools.looking.source import TYPES
 from noii_tools.plot.chart import compose, draw
 from noii_tools.plot.story import Gatherer
 from tests.looking.feeds import CLOSE, action, indicator, trade

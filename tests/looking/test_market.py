@@ -9,8 +9,8 @@ import noii
 from noii_codecs.binaryfile import frame, index_frames
 from noii_codecs.messages import decode
 from noii_codecs.units import SECOND, format_clock, parse_time
+from noii_tools.looking import TYPES
 from noii_tools.looking.schedule import Schedule
-from noii_tools.looking.source import TYPES
 from noii_tools.looking.words import brief
 from noii_tools.watch import market as markets
 from noii_tools.watch.feeds import Playback

@@ -7,9 +7,9 @@ from typing import Annotated
 import typer
 
 from noii_codecs.errors import InputError, NoiiError
-from noii_tools import keyoptions
+from noii_tools import keyoptions, sources
 from noii_tools.extras import require_extra
-from noii_tools.looking import options
+from noii_tools.looking import TYPES, options
 from noii_tools.running.options import Text, option
 
 EXAMPLE = """
@@ -27,7 +27,7 @@ class Cross(StrEnum):
 
 
 def plot(
-    source: options.Source,
+    source: sources.Source,
     symbol: Annotated[str, typer.Option("--symbol", "-s", metavar="SYMBOL", help="The symbol to draw.")],
     output: Annotated[str, typer.Option("--output", "-o", metavar="FILE", help="A .png, .svg or .pdf.")],
     cross: Annotated[
@@ -38,7 +38,7 @@ def plot(
     ] = None,
     rules: options.Rules = None,
     close: options.Close = None,
-    timeout: options.Timeout = None,
+    timeout: sources.Timeout = None,
     key: keyoptions.Key = None,
     server_key: keyoptions.ServerKey = None,
 ) -> None:
@@ -46,13 +46,14 @@ def plot(
     kind = PurePath(output).suffix[1:].lower()
     if kind not in ("png", "svg", "pdf"):
         raise typer.BadParameter("expected a name that ends in .png, .svg or .pdf", param_hint="--output")
-    live, at_ns = options.is_live(source, timeout, key, server_key), options.read_time(at, "--at")
+    if not (live := sources.is_live(source)):
+        options.refuse_for_a_file(timeout, key, server_key)
+    at_ns = options.read_time(at, "--at")
     require_extra("plot", "matplotlib", "plot")
 
     from noii.net.subscriber import Subscriber
     from noii_codecs.files import CutShort, name_of, open_output
     from noii_tools.looking.schedule import Schedule
-    from noii_tools.looking.source import opened
     from noii_tools.plot.chart import draw
     from noii_tools.plot.story import Gatherer
 
@@ -64,7 +65,7 @@ def plot(
     ending: BaseException | None = None  # one that leaves what came before it worth drawing
     with (
         open_output(output, ["/dev/stdin" if source == "-" else source, key, server_key]) as file,
-        opened(source, timeout, key, server_key) as messages,
+        sources.open_source(source, types=TYPES, timeout=timeout, key=key, server_key=server_key) as messages,
     ):
         try:
             gatherer.gather(messages.blocks())

@@ -7,9 +7,9 @@ from typing import Annotated
 import typer
 
 from noii_codecs.errors import NoiiError
-from noii_tools import keyoptions
+from noii_tools import keyoptions, sources
 from noii_tools.extras import require_extra
-from noii_tools.looking import options
+from noii_tools.looking import TYPES, options
 from noii_tools.running.options import Text, option, settings_from
 
 EXAMPLE = """
@@ -24,7 +24,7 @@ class Size(StrEnum):
 
 
 def watch(
-    source: options.Source,
+    source: sources.Source,
     by: Annotated[Size, typer.Option(help="How to rank the imbalances.")] = Size.DOLLARS,
     symbol: Annotated[
         str,
@@ -34,7 +34,7 @@ def watch(
     start: Annotated[Text, option("TIME", "A file: begin here, and not at its first indicator.")] = None,
     rules: options.Rules = None,
     close: options.Close = None,
-    timeout: options.Timeout = None,
+    timeout: sources.Timeout = None,
     key: keyoptions.Key = None,
     server_key: keyoptions.ServerKey = None,
 ) -> None:
@@ -42,13 +42,13 @@ def watch(
     from noii.net.subscriber import Subscriber
     from noii_codecs.files import name_of, size_of
     from noii_tools.looking.schedule import Schedule
-    from noii_tools.looking.source import opened
     from noii_tools.watch import terminal
     from noii_tools.watch.feeds import Feed, Live, Playback
     from noii_tools.watch.table import Table
 
-    live = options.is_live(source, timeout, key, server_key)
-    if live and (speed or start):
+    if not (live := sources.is_live(source)):
+        options.refuse_for_a_file(timeout, key, server_key)
+    elif speed or start:
         raise typer.BadParameter("--speed and --start are for a file, not for a live address")
     start_ns, pace = options.read_time(start, "--start"), settings_from(None, speed=speed).speed
     schedule, table = Schedule(rules, close), Table(by is Size.DOLLARS, query=symbol)
@@ -59,7 +59,9 @@ def watch(
     if source == "-" and os.isatty(0):
         raise typer.BadParameter("standard input is the keyboard: pipe a feed in, or name a file")
 
-    with opened(source, timeout, key, server_key) as messages:
+    with sources.open_source(
+        source, types=TYPES, timeout=timeout, key=key, server_key=server_key
+    ) as messages:
         if not terminal.has_terminal():
             terminal.print_still(messages, start_ns, schedule, table)
             return

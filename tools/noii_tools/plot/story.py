@@ -9,7 +9,7 @@ from noii_codecs.decoding.selection import Selection
 from noii_codecs.errors import InputError
 from noii_codecs.layouts import SYSTEM
 from noii_codecs.messages import Message, iter_block
-from noii_tools.looking.source import TYPES
+from noii_tools.looking import TYPES
 from noii_tools.looking.words import STOPS, cross_name, plain
 
 MAX_MESSAGES = 200_000  # of the symbol: more than one a second, all day

@@ -1,5 +1,7 @@
 """The board as a Textual application: its layout and its keys."""
 
+import asyncio
+import signal
 from collections import deque
 from collections.abc import Callable
 from functools import lru_cache
@@ -81,6 +83,8 @@ class Board(App[None]):
 
     def on_mount(self) -> None:
         self.set_interval(1 / FRAMES_A_SECOND, self.draw)
+        for number in signal.SIGINT, signal.SIGTERM:  # so that the terminal is given back as it was
+            asyncio.get_running_loop().add_signal_handler(number, self.action_interrupt, number)
 
     def draw(self) -> None:
         feed, (width, height) = self.feed, self.size
@@ -115,13 +119,11 @@ class Board(App[None]):
                 typed, [("enter", BOLD), (" accept  ", DIM), ("esc", BOLD), (" cancel ", DIM)], width
             )
         keys = _KEYS | (_FILE_KEYS if isinstance(self.feed, Playback) else {"↑↓": "move"})
-        if width < 100 and isinstance(self.feed, Playback):
-            keys = keys | {"d": "$/sh", "enter": "zoom"}
         gap = " " * (width >= 100)
         return [run for key, word in keys.items() for run in ((f" {key}", BOLD), (f" {word}{gap}", DIM))]
 
-    def action_interrupt(self) -> None:
-        self.exit(return_code=130)
+    def action_interrupt(self, number: int = signal.SIGINT) -> None:
+        self.exit(return_code=128 + number)
 
     def on_key(self, event: Key) -> None:
         self.notices.clear()

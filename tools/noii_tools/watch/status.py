@@ -42,6 +42,8 @@ def heading(feed: Feed, schedule: Schedule, width: int) -> list[Line]:
     colour, name = _PHASE_COLOURS[phase.type], cross_name(phase.cross).capitalize()
     if phase.type == "cross":
         words = f"{name} at {clock(timetable.cross_ns)[:5]}"
+    elif feed.ended and market.bell_ns is not None:
+        words = f"The session ended with no {name.lower()}"
     else:
         words = f"{name} {_countdown(timetable.cross_ns - time_ns)}"
     left += [badge(phase.type.upper(), colour), (f" {words}", INK)]
@@ -126,8 +128,8 @@ def _live_state(feed: Live) -> Run:
         return badge("ENDED", DIM) if subscriber.complete else badge("ENDED EARLY", SELL)
     if subscriber.session is None:
         return badge("CONNECTING", WARNING)
-    if feed.behind > (_CATCHING_UP if subscriber.live else 0) and feed.silence_ns < _SILENT_NS:
-        return badge("CATCHING UP", WARNING)
     if feed.silence_ns >= _SILENT_NS:
         return badge(f"SILENT {feed.silence_ns // SECOND} s", SELL)
+    if feed.behind > (_CATCHING_UP if subscriber.live else 0):
+        return badge("CATCHING UP", WARNING)
     return badge("LIVE", BUY)

@@ -1,5 +1,6 @@
 """The board on the user's terminal, or once as plain text where there is none."""
 
+import gc
 import logging
 import os
 import sys
@@ -45,6 +46,7 @@ def show(feed: Feed, schedule: Schedule, table: Table) -> None:
     from noii_tools.watch.app import Board
 
     board = Board(feed, schedule, table)
+    gc.freeze()  # a full collection of all that has been imported would cost a frame
     with _keyboard_and_screen(), _held_warnings(board.notices):
         feed.start()
         try:
