@@ -1,10 +1,14 @@
 """Files as people and spreadsheets save them give the clean file's events, or say why they cannot."""
 
+import subprocess
+import sys
+
 import pytest
 
 from noii_codecs.errors import InputError
 from noii_codecs.orders import OrderFile, orderfile
 from noii_codecs.units import format_clock, parse_time
+from noii_tools.commands import send
 
 CLEAN = """time,symbol,id,side,type,shares,price
 15:55:00,NA,007,buy,loc,1200,19.99
@@ -127,3 +131,18 @@ def test_sorting_is_stable_and_limited(read, monkeypatch, scan_from):
     monkeypatch.setattr(orderfile, "MAX_SORTED_EVENTS", 100)
     with pytest.raises(InputError, match=r"^orders: --sort takes up to 100 events"):
         read(shuffled, sort=True)
+
+
+def test_send_sorts_only_when_asked(tmp_path):
+    (path := tmp_path / "orders").write_text("time;id;action\n15:01;a;cancel\n15:00;c;cancel\n15:00;b;cancel")
+    assert [row["id"] for row in send._read([str(path)], sort=False)] == ["a", "c", "b"]
+    assert [row["id"] for row in send._read([str(path)], sort=True)] == ["c", "b", "a"]
+
+
+def test_a_files_name_cannot_act_on_the_terminal(tmp_path):
+    (path := tmp_path / "\x1b[2J.csv").write_text(HEADER)
+    command = ["run", str(path), "--itch", str(tmp_path / "missing"), "-o", str(tmp_path / "feed")]
+    script = "from noii_tools.main import main; main()"
+    done = subprocess.run([sys.executable, "-c", script, *command], capture_output=True, text=True)
+    assert "\\x1b[2J.csv has no events" in done.stderr
+    assert "\x1b" not in done.stderr

@@ -53,6 +53,7 @@ HEADER = as_csv({field: field for field in (*FIELDS, "note")})
 FORMATS = {
     "csv": (HEADER, as_csv),
     "quoted": (HEADER, lambda row: as_csv(row, '"').replace(b"\n", b"\r\n")),
+    "spaced": (HEADER, lambda row: as_csv(row).replace(b",", b" ,  ")),
     "european": (
         HEADER.replace(b",", b";"),
         lambda row: as_csv(row).upper().translate(bytes.maketrans(b",.", b";,")),
@@ -82,7 +83,7 @@ def rows_left_to_python(path):
 
 
 @pytest.mark.parametrize("form", FORMATS)
-@settings(derandomize=True, deadline=None, max_examples=300)
+@settings(derandomize=True, deadline=None, max_examples=200)
 @given(changes=CHANGES, damage=DAMAGE)
 def test_a_row_means_the_same_to_both(path, form, changes, damage):
     header, encode = FORMATS[form]

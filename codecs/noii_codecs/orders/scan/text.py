@@ -81,6 +81,7 @@ def _csv_row(data: Bytes, columns: NDArray[np.int64], bare: NDArray[np.bool_], w
     at, delimiter = begin_row(work), work.scan[0].delimiter
     limit = _limit(data, at)
     for field in columns:
+        at = _skip(data, at, limit, _SPACES)
         if at >= limit:
             break
         if byte_at(data, at) == QUOTE:
@@ -91,6 +92,8 @@ def _csv_row(data: Bytes, columns: NDArray[np.int64], bare: NDArray[np.bool_], w
         else:
             start, end = at, _skip(data, at, limit, bare)
             at = end
+            while end > start and byte_at(data, end - 1) == SPACE:
+                end -= 1
         if end > start and not _take_cell(data, start, end, field, work):
             break
         if byte_at(data, at) != delimiter:
