@@ -53,13 +53,14 @@ class Session:
         self.now_ns = self._next_input_ns = 0
         self._schedule = Schedule(day)
         self._crossed = self._finished = False
-        self._file_events = orders.count if orders else 0
+        self._file_orders = orders.new_orders if orders else 0
         if orders and day.close_assumed and (sign := sign_of_early_close(orders.date, orders.last_ns)):
             log.warning("warning: the close is at 16:00, but %s %s", orders.name, sign)
         blocks = iter(()) if itch is None else whole_messages(itch)
         first_block = list(itertools.islice(blocks, 1))  # a bad file is refused before any compiling
         self._driver = Driver(day, sink, reporting)
         self.market = self._driver.market
+        reserve(self.market, self._file_orders, 0)
         self._driver.send_system_event("O")
         self._itch = itch_source(self._read_directory(itertools.chain(first_block, blocks)))
         self._driver.list_symbols([*symbols, *(orders.symbols if orders else ())])
@@ -105,7 +106,7 @@ class Session:
         """Make room for the orders that are likely still to come, so that no tick has to wait for it."""
         market = self.market
         references = 0 if self._itch.ended else market.references_used + _SPARE_ORDERS
-        reserve(market, max(self._file_events, market.names_used) + _SPARE_ORDERS, references)
+        reserve(market, max(self._file_orders, market.names_used) + _SPARE_ORDERS, references)
 
     def settle(self) -> None:
         """Price the symbols that have changed, so that the next sweep has only to encode them."""

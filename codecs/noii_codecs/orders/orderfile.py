@@ -38,7 +38,7 @@ class OrderFile:
             )
         if not self._spool.count:
             log.warning("%s has no events", self.name)
-        self.count = self._spool.count
+        self.count, self.new_orders = self._spool.count, self._spool.new_orders
         self.date, self.last_ns = self._parser.date, self._parser.time_ns
         self._batches: Iterable[EventBatch] = self._spool
         if sort:

@@ -8,7 +8,7 @@ from typing import IO
 import numpy as np
 
 from noii_codecs.errors import NoiiError
-from noii_codecs.events import EVENT, MAX_ID_BYTES, EventBatch
+from noii_codecs.events import EVENT, MAX_ID_BYTES, Action, EventBatch
 from noii_codecs.writebehind import WriteBehind
 
 BATCH_EVENTS = 1 << 14
@@ -28,7 +28,7 @@ class Spool:
         self.events = np.zeros(BATCH_EVENTS, EVENT)
         self.text = np.zeros(BATCH_EVENTS * MAX_ID_BYTES, np.uint8)
         self.filled = self.text_filled = 0
-        self.count = 0
+        self.count = self.new_orders = 0
         self._held: list[EventBatch] = []
         self._bytes = 0
         self._file: IO[bytes] | None = None
@@ -50,6 +50,7 @@ class Spool:
         elif self.filled:
             self.writing.start(self._spill, events.copy().data, text.copy().data)
         self.count += self.filled
+        self.new_orders += int(np.count_nonzero(self.events["action"][: self.filled] == Action.NEW.value))
         self.filled = self.text_filled = 0
         self._on_flush(self.count)
 

@@ -25,7 +25,9 @@ _REPORTS_A_CHORE = 4096
 class _File:
     """An output that replaces any old file when it is closed, or sooner if it is told to `appear`."""
 
-    def __init__(self, stack: ExitStack, path: str, inputs: list[str | None], has_sibling: bool) -> None:
+    def __init__(
+        self, stack: ExitStack, path: str, inputs: list[str | None], has_sibling: bool = False
+    ) -> None:
         self._path, self._has_sibling = path, has_sibling
         self._stack = stack.enter_context(ExitStack())
         self._file = self._stack.enter_context(open_output(path, inputs))
