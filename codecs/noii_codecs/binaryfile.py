@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -10,11 +10,8 @@ from numpy.typing import NDArray
 
 from noii_codecs.errors import InputError
 from noii_codecs.files import CutShort as CutShort
-from noii_codecs.files import FilePath, name_of, peek, read_chunks, size_of
 from noii_codecs.jit import entry_point
-from noii_codecs.kinds import HEAD_SIZE, kind_of
 from noii_codecs.machine import get
-from noii_codecs.readahead import read_ahead
 from noii_codecs.records import Bytes
 
 log = logging.getLogger("noii")
@@ -38,6 +35,25 @@ class Block(NamedTuple):
         spans = zip(self.starts.tolist(), (self.starts + self.lengths()).tolist(), strict=True)
         return b"".join([data[start - PREFIX_SIZE : end] for start, end in spans])
 
+    def compact(self) -> "Block":
+        """A copy that holds only the messages that `starts` names, in that order."""
+        sizes = self.lengths() + PREFIX_SIZE
+        data = np.empty(sizes.sum(), np.uint8)
+        _gather(self.data, np.ascontiguousarray(self.starts), data)
+        return Block(data, np.cumsum(sizes) - sizes + PREFIX_SIZE)
+
+    def only(self, chosen: NDArray[Any] | slice) -> "Block":
+        """Some of the messages, over the same bytes."""
+        return Block(self.data, self.starts[chosen])
+
+    def numbers(self, span: tuple[int, int]) -> NDArray[np.uint64]:
+        """A field that every message has, as integers."""
+        offset, length = span
+        words = np.zeros((len(self.starts), 8), np.uint8)
+        if len(words):
+            words[:, -length:] = Block(self.data, self.starts + offset).rows(length)
+        return words.view(">u8").ravel().astype(np.uint64)
+
     def rows(self, size: int) -> Bytes:
         """A copy of the messages, all of that size, as the rows of a matrix."""
         return sliding_window_view(self.data, size)[self.starts]
@@ -59,16 +75,8 @@ def index_frames(frames: bytes | bytearray | memoryview) -> Block:
     return block
 
 
-def read_blocks(source: FilePath) -> Iterator[Block]:
-    """Stream a file, plain or gzipped. One that is cut short raises `CutShort` after its whole messages."""
-    blocks = _blocks_of(source)
-    return read_ahead(blocks) if size_of(source) else blocks
-
-
-def _blocks_of(source: FilePath) -> Iterator[Block]:
-    name = name_of(source)
-    head, chunks = peek(read_chunks(source), HEAD_SIZE)
-    _check_kind(head[:HEAD_SIZE], name)
+def blocks_in(chunks: Iterator[bytes], name: str) -> Iterator[Block]:
+    """The messages of a file's content. If it is cut short, `CutShort` follows its whole messages."""
     rest, count, offset = b"", 0, 0
     try:
         for chunk in chunks:
@@ -91,21 +99,20 @@ def _blocks_of(source: FilePath) -> Iterator[Block]:
         )
 
 
-def _check_kind(head: bytes, name: str) -> None:
-    """A BinaryFILE has no mark of its own, but it opens with a short length and a printable type."""
-    if not any(head):
-        return
-    if kind := kind_of(head):
-        raise InputError(f"{name} is {kind}, not ITCH 5.0 in BinaryFILE framing")
-    if head[0] or not all(32 < code < 127 for code in head[2:3]):
-        raise InputError(f"{name} is not ITCH 5.0 in BinaryFILE framing: it begins {head.hex(' ')}")
-
-
 def _whole_messages(data: Bytes) -> Block:
     """The messages up to the first that is empty or incomplete."""
     starts = np.empty(len(data) // (PREFIX_SIZE + 1) + 1, np.int64)
     count = _find_starts(data, starts)
     return Block(data[: starts[count] - PREFIX_SIZE], starts[:count].copy())
+
+
+@entry_point
+def _gather(data: Bytes, starts: Offsets, frames: Bytes) -> None:
+    end = 0
+    for start in starts:
+        for place in range(start - PREFIX_SIZE, start + get(data, start, LENGTH)):
+            frames[end] = data[place]
+            end += 1
 
 
 @entry_point

@@ -1,10 +1,10 @@
-"""Files as commands take them: `-` for a standard stream, gzip, and failures told in one line."""
+"""Files as commands take them: `-` for a standard stream, gzip and zstd, and failures told in one line."""
 
 import os
 import secrets
 import shutil
 import sys
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from itertools import chain
 from pathlib import Path
@@ -14,10 +14,18 @@ from isal import igzip, isal_zlib
 
 from noii_codecs.errors import InputError, NoiiError
 
+if sys.version_info >= (3, 14):
+    from compression import zstd
+else:
+    from backports import zstd
+
 FilePath = str | os.PathLike[str]
+Progress = Callable[[int], None]
+"""Is told the size of each piece of a file that is read, before any unzipping."""
 
 CHUNK_BYTES = 1 << 20
 _GZIP_MAGIC = b"\x1f\x8b"
+_ZSTD_MAGICS = b"\x28\xb5\x2f\xfd", b"\x50\x2a\x4d\x18"  # pzstd begins with a frame to be skipped
 
 
 class FileError(InputError):
@@ -38,13 +46,27 @@ def size_of(source: FilePath) -> int:
     return os.path.getsize(source) if source != "-" and os.path.isfile(source) else 0
 
 
-def read_chunks(source: FilePath, size: int = CHUNK_BYTES) -> Generator[bytes]:
-    """The content, unzipped if it is gzip, in pieces of up to about `size` bytes as they arrive."""
+def read_chunks(
+    source: FilePath, size: int = CHUNK_BYTES, progress: Progress | None = None
+) -> Generator[bytes]:
+    """The content, unzipped if it is gzip or zstd, in pieces of up to about `size` bytes as they arrive."""
     try:
         with open(0 if source == "-" else source, "rb", buffering=0, closefd=source != "-") as file:
-            chunks = iter(lambda: file.read(size), b"")
-            head, chunks = peek(chunks, len(_GZIP_MAGIC))
-            yield from _unzip(chunks, size, name_of(source)) if head.startswith(_GZIP_MAGIC) else chunks
+
+            def read() -> bytes:
+                chunk = file.read(size)
+                if progress:
+                    progress(len(chunk))
+                return chunk
+
+            head, chunks = peek(iter(read, b""), len(_ZSTD_MAGICS[0]))
+            if head.startswith(_GZIP_MAGIC):
+                chunks = _unzip(chunks, size, name_of(source))
+            elif head.startswith(_ZSTD_MAGICS):
+                chunks = _unzstd(chunks, size, name_of(source))
+            yield from chunks
+    except zstd.ZstdError as error:
+        raise FileError(f"cannot read {name_of(source)}: its zstd data is damaged ({error})") from None
     except OSError as error:
         raise FileError(f"cannot read {name_of(source)}: {error.strerror or error}") from None
     except isal_zlib.error:  # type: ignore[misc]
@@ -73,6 +95,18 @@ def _unzip(chunks: Iterator[bytes], size: int, name: str) -> Iterator[bytes]:
                 break
     if member is not None:
         raise CutShort(f"{name} is cut short: its gzip data ends early")
+
+
+def _unzstd(chunks: Iterator[bytes], size: int, name: str) -> Iterator[bytes]:
+    frame = None
+    for zipped in chunks:
+        while zipped or (frame and not frame.needs_input):
+            frame = frame or zstd.ZstdDecompressor()
+            if plain := frame.decompress(zipped, size):
+                yield plain
+            zipped, frame = (frame.unused_data, None) if frame.eof else (b"", frame)
+    if frame is not None:
+        raise CutShort(f"{name} is cut short: its zstd data ends early")
 
 
 @contextmanager

@@ -13,7 +13,8 @@ _KINDS = {
     (b"PAR1",): "a Parquet file",
     (b"DBN",): "a Databento file",
     (b"%PDF",): "a PDF document",
-    (b"\x00\x0aS",): "a NOIView file",
+    (b"ARROW1",): "an Arrow file",
+    (b"\x93NUMPY",): "a NumPy file",
     (b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff"): "text",
 }
 

@@ -7,13 +7,15 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import TYPE_CHECKING
 
-from noii_codecs.binaryfile import Block, read_blocks
+from noii_codecs.binaryfile import Block
 from noii_codecs.decoding import arrays
 from noii_codecs.decoding.selection import Names, Selection
+from noii_codecs.decoding.sieve import Sieve
 from noii_codecs.errors import InputError
-from noii_codecs.files import CutShort, FilePath, name_of, size_of
+from noii_codecs.files import CutShort, FilePath, Progress, name_of, size_of
 from noii_codecs.messages import Message, iter_block
 from noii_codecs.records import Rows
+from noii_codecs.sources import read_blocks
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -56,8 +58,9 @@ class Messages(ABC):
 class Recording(Messages):
     """A file's messages. Each pass reads the file from its start, in flat memory."""
 
-    def __init__(self, source: FilePath, symbols: Names | None, types: Names | None, partial: bool) -> None:
-        self.selection = Selection(symbols, types)
+    def __init__(self, source: FilePath, selection: Selection, sieve: Sieve, partial: bool) -> None:
+        self.selection, self._sieve = selection, sieve
+        self._progress: Progress | None = None
         self._source = source
         self._partial = partial
 
@@ -66,12 +69,14 @@ class Recording(Messages):
         """How many messages of the latest pass had an unknown type or a wrong length, by type letter."""
         return self.selection.skipped
 
+    def follow(self, progress: Progress) -> None:
+        """Have `progress` called with the size of each piece of the file that is read."""
+        self._progress = progress
+
     def blocks(self) -> Iterator[Block]:
         selection = self.selection = self.selection.afresh()
         try:
-            for block in map(selection.apply, read_blocks(self._source)):
-                if len(block.starts):
-                    yield block
+            yield from self._sieve.sift(map(selection.apply, read_blocks(self._source, self._progress)))
             selection.log_unseen()
         except CutShort as cut:
             if not self._partial:
@@ -85,16 +90,25 @@ class Recording(Messages):
 
 
 def read(
-    path: FilePath, *, symbols: Names | None = None, types: Names | None = None, partial: bool = False
+    path: FilePath,
+    *,
+    symbols: Names | None = None,
+    types: Names | None = None,
+    crosses: Names | None = None,
+    since: str | int | None = None,
+    until: str | int | None = None,
+    min_imbalance: int | None = None,
+    partial: bool = False,
 ) -> Recording:
-    """The indicators and cross trades of an ITCH 5.0 BinaryFILE, plain or gzipped; `-` is standard input.
+    """The indicators and cross trades of ITCH 5.0, NOIView, a capture or a Databento file; `-` is stdin.
 
-    `types` names other messages, or is `"all"`. A file that is cut short raises `CutShort` after its whole
-    messages; with `partial`, it logs a warning instead.
+    `types` names other messages, or is `"all"`. Times are as `"15:55"` or in nanoseconds, and `until` is the
+    first that is left out. A file that is cut short, or a capture with gaps, raises `CutShort` after its
+    whole messages; with `partial`, it logs a warning instead.
     """
     if path != "-":
         try:
             os.stat(path)
         except OSError as error:
             raise InputError(f"cannot read {name_of(path)}: {error.strerror}") from None
-    return Recording(path, symbols, types, partial)
+    return Recording(path, Selection(symbols, types), Sieve(crosses, since, until, min_imbalance), partial)

@@ -5,7 +5,7 @@ from hdrh.histogram import HdrHistogram
 
 from noii.net.publishing.ticks import Tick
 from noii_codecs.errors import InputError, NoiiError
-from noii_tools.extras import require_extra
+from noii_codecs.extras import require_extra
 from noii_tools.latency import arrivals, report
 from noii_tools.latency.baseline import Echo
 from noii_tools.latency.listener import Heard

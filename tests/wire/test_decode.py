@@ -31,7 +31,8 @@ def test_bad_input_is_one_line_and_spoils_no_output(run_noii, tmp_path):
     orders.write_text("time,symbol\n")
     output.write_text("precious")
     done = run_noii("decode", orders, "-o", output, status=1)
-    assert done.stderr == f"noii: {tmp_path}/orders\\x1b.csv is text, not ITCH 5.0 in BinaryFILE framing\n"
+    assert done.stderr.startswith(f"noii: {tmp_path}/orders\\x1b.csv is text, not ITCH 5.0")
+    assert done.stderr.count("\n") == 1
     assert output.read_text() == "precious"
 
 

@@ -6,8 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from noii_codecs import mold
-from noii_codecs.binaryfile import CutShort, frame, index_frames, read_blocks
+from noii_codecs.binaryfile import CutShort, frame, index_frames
 from noii_codecs.errors import InputError
+from noii_codecs.sources import read_blocks
 from tests.wire.samples import arbitrary_messages, cross, indicator
 
 seeded = settings(derandomize=True, deadline=None, database=None)
@@ -73,7 +74,7 @@ def test_a_file_may_hold_no_message(tmp_path, content):
         (b"time,symbol,side\n", "is text"),
         (gzip.compress(b'{"time": 1}\n', mtime=0), "is text"),
         ("time,symbol".encode("utf-16"), "is text"),
-        (b"\x4d\x3c\xb2\xa1\2\0\4\0", "is a pcap capture"),
+        (b"BZh91AY&", "is a bzip2 archive"),
         (b"PAR1\x15\4", "is a Parquet file"),
         (b"\x89PNG\r\n\x1a\n", "is not ITCH"),
         (b"\0\0\0\x18ftypmp42", "is not ITCH"),

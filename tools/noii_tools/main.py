@@ -16,6 +16,7 @@ COMMANDS = [
     "demo",
     "publish",
     "run",
+    "replay",
     "send",
     "decode",
     "watch",

@@ -46,7 +46,7 @@ class Selection:
     """
 
     def __init__(self, symbols: Names | None = None, types: Names | None = None) -> None:
-        self.types = parse_types(None if types is None else _split(types))
+        self.types = parse_types(None if types is None else split_names(types))
         self._rules = np.zeros(256, dtype_of(_Rule))
         self._rules["size"] = -1
         for code, layout in LAYOUTS.items():
@@ -54,7 +54,7 @@ class Selection:
             self._rules[code] = layout.size, offset, layout.name in self.types, "eoii" in self.types, 0
         self._by_symbol = symbols is not None
         self._spellings = {
-            symbol: _spellings(symbol) for symbol in _split(() if symbols is None else symbols)
+            symbol: _spellings(symbol) for symbol in split_names(() if symbols is None else symbols)
         }
         packed = sorted(set().union(*self._spellings.values()))
         self._wanted = np.array([(symbol, False) for symbol in packed], dtype_of(_Wanted))
@@ -92,7 +92,7 @@ class Selection:
             log.warning("no message named %s%s", ", ".join(missing[:10]), more)
 
 
-def _split(names: Names) -> list[str]:
+def split_names(names: Names) -> list[str]:
     groups = [names] if isinstance(names, str) else names
     return [name.strip() for group in groups for name in group.split(",") if name.strip()]
 

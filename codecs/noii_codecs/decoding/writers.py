@@ -18,9 +18,15 @@ _STYLES = {"table": Aligned, "jsonl": JsonLines, "csv": Csv}
 
 
 def write_blocks(blocks: Iterable[Block], types: Sequence[str], form: str, file: BinaryIO) -> None:
-    """Write blocks that have passed a `Selection` of `types`. All but Parquet are flushed as they come."""
+    """Write blocks that have passed a `Selection` of `types`. Text and msgpack are flushed as they come."""
     if form == "parquet":
         _write_parquet(blocks, types, file)
+    elif form == "arrow":
+        _write_arrow(blocks, types, file)
+    elif form == "npy":
+        from noii_codecs.decoding.npy import write_npy
+
+        write_npy(blocks, types, file)
     elif form == "msgpack":
         _write_msgpack(blocks, types, file)
     else:
@@ -43,6 +49,17 @@ def _write_msgpack(blocks: Iterable[Block], types: Sequence[str], file: BinaryIO
         else:
             file.write(printer.print(block))
         file.flush()
+
+
+def _write_arrow(blocks: Iterable[Block], types: Sequence[str], file: BinaryIO) -> None:
+    import pyarrow as pa
+
+    from noii_codecs.decoding.tables import schema_of, to_arrow
+
+    schema = schema_of(types)
+    with pa.ipc.new_file(file, schema) as writer:
+        for block in blocks:
+            writer.write_table(to_arrow(block, schema))
 
 
 def _write_parquet(blocks: Iterable[Block], types: Sequence[str], file: BinaryIO) -> None:

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from noii.rules.values import NEVER
-from noii_codecs.binaryfile import Block, read_blocks
+from noii_codecs.binaryfile import Block
 from noii_codecs.events import EVENT
 from noii_codecs.files import CutShort, FilePath
+from noii_codecs.sources import read_blocks
 
 log = logging.getLogger("noii")
 

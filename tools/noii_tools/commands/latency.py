@@ -11,7 +11,7 @@ from typing import Annotated, Any
 import typer
 
 from noii_codecs.errors import InputError, NoiiError
-from noii_tools.extras import require_extra
+from noii_codecs.extras import require_extra
 from noii_tools.keyoptions import Key, ServerKey
 from noii_tools.latency.plan import MAX_RATE, MAX_SUBSCRIBERS, MAX_TICKS, MAX_WARM_UP, TRANSPORTS, Plan
 from noii_tools.running.options import Text, option

@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 from noii_codecs.errors import InputError, NoiiError
+from noii_codecs.extras import require_extra
 from noii_tools import keyoptions, sources
-from noii_tools.extras import require_extra
 from noii_tools.looking import TYPES, options
 from noii_tools.running.options import Text, option
 

@@ -1,4 +1,4 @@
-"""The options that `publish` and `run` share. One that is not given is None, and so yields to the config."""
+"""The options that `publish`, `run` and `replay` share. One left out is None, and so yields to a config."""
 
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -32,6 +32,15 @@ Reports = Annotated[Text, option("FILE", "Write what became of each order, as JS
 Date = Annotated[Text, option("YYYY-MM-DD", "Take holidays and early closes from the exchange calendar.")]
 Close = Annotated[Text, option("HH:MM", "The time of the close; 16:00 unless the date says otherwise.")]
 Crosses = Annotated[Text, option("close|open,close", "Which auctions to run; close by default.")]
+Bind = Annotated[Text, option("ADDRESS", "The feed's address; tcp://127.0.0.1:5555 by default.")]
+Speed = Annotated[Text, option("N|max", "Times faster than real time; 1 by default.")]
+Start = Annotated[Text, option("TIME", "When the timer starts. What is earlier is done at once.")]
+WaitFor = Annotated[Text, option("N", "Publish nothing until so many subscribers have joined.")]
+Record = Annotated[Text, option("FILE", "Also write the feed to a BinaryFILE.")]
+Linger = Annotated[Text, option("SECONDS", "At the end, wait so long for requests; 2 by default.")]
+SecretKey = Annotated[Text, option("FILE", "The publisher's secret key. All sockets then require keys.")]
+Allow = Annotated[Text, option("PATH", "The public keys that may connect: a file or a folder.")]
+Metrics = Annotated[Text, option("[HOST:]PORT", "Serve Prometheus metrics; loopback by default.")]
 
 
 def settings_from(config: Text, **flags: Text | Switch) -> "Settings":

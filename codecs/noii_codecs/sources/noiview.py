@@ -1,0 +1,49 @@
+"""NOIView 3.0: ITCH's auction messages without the locate, and a trading action without its reserved byte."""
+
+import numpy as np
+
+from noii_codecs.binaryfile import PREFIX_SIZE, Block
+from noii_codecs.layouts import LAYOUTS, TRADING_ACTION
+from noii_codecs.sources.locates import Locates
+
+_LOCATE_OFFSET, _LOCATE_SIZE = TRADING_ACTION.span("locate")
+_RESERVED_OFFSET = TRADING_ACTION.fields["reserved"].offset - _LOCATE_SIZE
+
+# By type byte; -1 where there is no such message.
+_ITCH_SIZES, _SIZES = np.full((2, 256), -1)
+_ITCH_SIZES[list(LAYOUTS)] = [layout.size for layout in LAYOUTS.values()]
+_SIZES[list(b"SRHYKOQI")] = _ITCH_SIZES[list(b"SRHYKOQI")] - _LOCATE_SIZE
+_SIZES[TRADING_ACTION.code] -= 1
+
+
+class Dialect:
+    """Tells NOIView from ITCH by the lengths of a stream's first messages."""
+
+    def __init__(self) -> None:
+        self._is_noiview: bool | None = None
+        self._locates = Locates()
+
+    def to_itch(self, block: Block) -> Block:
+        if self._is_noiview is None:
+            codes, lengths = block.data[block.starts], block.lengths()
+            noiview, itch = (int(np.sum(sizes[codes] == lengths)) for sizes in (_SIZES, _ITCH_SIZES))
+            self._is_noiview = noiview > itch if noiview or itch else None
+        return self._widen(block.compact()) if self._is_noiview else block
+
+    def _widen(self, block: Block) -> Block:
+        """Put in what ITCH has and NOIView lacks. A message that is not NOIView's stays as it is."""
+        data, starts = block
+        codes, lengths = data[starts], block.lengths()
+        known = _SIZES[codes] == lengths
+        locates = np.zeros(len(starts), ">u2")
+        for code in np.unique(codes[known]).tolist():
+            if symbol := LAYOUTS[code].fields.get("symbol"):
+                these = known & (codes == code)
+                symbols = block.only(these).numbers((symbol.offset - _LOCATE_SIZE, symbol.length))
+                locates[these] = [self._locates[each] for each in symbols.tolist()]
+        growth = np.where(known, _ITCH_SIZES[codes] - lengths, 0)
+        data[starts[known] - PREFIX_SIZE + 1] = _ITCH_SIZES[codes[known]]  # no length needs its high byte
+        reserved = starts[known & (codes == TRADING_ACTION.code)] + _RESERVED_OFFSET
+        places = np.concatenate([np.repeat(starts[known] + _LOCATE_OFFSET, _LOCATE_SIZE), reserved])
+        filling = np.concatenate([locates[known].view(np.uint8), np.full(len(reserved), ord(" "), np.uint8)])
+        return Block(np.insert(data, places, filling), starts + np.cumsum(growth) - growth)

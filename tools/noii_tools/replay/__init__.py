@@ -1,0 +1,1 @@
+"""A recorded feed, published again."""
