@@ -35,12 +35,12 @@ class Dialect:
         data, starts = block
         codes, lengths = data[starts], block.lengths()
         known = _SIZES[codes] == lengths
-        locates = np.zeros(len(starts), ">u2")
+        symbols = np.zeros(len(starts), np.uint64)
         for code in np.unique(codes[known]).tolist():
-            if symbol := LAYOUTS[code].fields.get("symbol"):
+            if field := LAYOUTS[code].fields.get("symbol"):
                 these = known & (codes == code)
-                symbols = block.only(these).numbers((symbol.offset - _LOCATE_SIZE, symbol.length))
-                locates[these] = [self._locates[each] for each in symbols.tolist()]
+                symbols[these] = block.only(these).numbers((field.offset - _LOCATE_SIZE, field.length))
+        locates = np.array([symbol and self._locates[symbol] for symbol in symbols.tolist()], ">u2")
         growth = np.where(known, _ITCH_SIZES[codes] - lengths, 0)
         data[starts[known] - PREFIX_SIZE + 1] = _ITCH_SIZES[codes[known]]  # no length needs its high byte
         reserved = starts[known & (codes == TRADING_ACTION.code)] + _RESERVED_OFFSET
