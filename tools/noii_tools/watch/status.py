@@ -83,7 +83,7 @@ def totals(market: Market, in_dollars: bool, width: int) -> Line:
         ]
     line += [(" Net ", DIM), (f"{'+-'[bool(net < 0)]}{unit}{brief(abs(net))}", SELL if net < 0 else BUY)]
     line += [("  Paired ", DIM), (unit + brief(paired.sum()), INK)]
-    return spread(line, [(f"{len(paired):,} symbols ", DIM)], width)
+    return spread(line, [(f"{len(paired):,} symbol{'s' * (len(paired) != 1)} ", DIM)], width)
 
 
 def health(feed: Feed, width: int) -> Line:
