@@ -8,4 +8,5 @@ from noii_codecs.errors import NoiiError
 def require_extra(extra: str, module: str, purpose: str) -> None:
     """Call it before any work is done. `purpose` is what the user asked for, such as `--plot`."""
     if find_spec(module) is None:
-        raise NoiiError(f"{purpose} needs {module}, from the extra {extra}: pip install 'noii-feed[{extra}]'")
+        how = f"in a clone of noii, pip install '.[{extra}]'"
+        raise NoiiError(f"{purpose} needs {module}, from the extra noii-feed[{extra}]: {how}")

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from noii_codecs.errors import NoiiError
-from noii_tools.benchmarks import building, decoding, delivery, scaling, searching
+from noii_tools.benchmarks import building, decoding, delivery, scaling, searching, starting
 
 BENCHMARKS = {
     "delivery": delivery.delivery,
@@ -17,6 +17,7 @@ BENCHMARKS = {
     "csv": building.csv,
     "columns": decoding.columns,
     "objects": decoding.objects,
+    "commands": starting.commands,
     "memory": scaling.memory,
     "growth": scaling.growth,
 }

@@ -3,7 +3,6 @@
 import multiprocessing
 import re
 import statistics
-import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -25,7 +24,7 @@ from noii_tools.benchmarks.books import (
 )
 from noii_tools.benchmarks.building import AFTER_THE_FLOW_NS
 from noii_tools.benchmarks.itch_flow import write_itch_flow
-from noii_tools.benchmarks.timing import ROUNDS, Result, duration
+from noii_tools.benchmarks.timing import ROUNDS, Result, duration, seconds_for
 
 MILLION = 1_000_000
 _MEGABYTE = 1 << 20
@@ -126,9 +125,7 @@ def _measure(build: Callable[[Path], Any], path: Path, rounds: int) -> Cost:
     Path("/proc/self/clear_refs").write_text("5")  # forget the peak so far
     before, peak, seconds = _status("VmRSS"), 0, []
     for _ in range(rounds):
-        began = time.perf_counter()
-        build(path)
-        seconds.append(time.perf_counter() - began)
+        seconds.append(seconds_for(lambda: build(path)))
         peak = peak or _status("VmHWM") - before
     return Cost(statistics.median(seconds), peak)
 

@@ -31,10 +31,14 @@ def in_turns(rivals: Mapping[str, Callable[[], Any]], rounds: int = ROUNDS) -> d
     for _ in range(rounds):
         for name, run in rivals.items():
             gc.collect()
-            began = time.perf_counter()
-            run()
-            times[name].append(time.perf_counter() - began)
+            times[name].append(seconds_for(run))
     return {name: statistics.median(seconds) for name, seconds in times.items()}
+
+
+def seconds_for(run: Callable[[], Any]) -> float:
+    began = time.perf_counter()
+    run()
+    return time.perf_counter() - began
 
 
 def require_agreement(answers: Mapping[str, Any]) -> None:
@@ -49,7 +53,7 @@ def duration(seconds: float) -> str:
 
 
 def faster(work: str, ours: float, rival: str, theirs: float, target: float | None) -> Result:
-    """A result whose ratio is how many times faster we are."""
+    """A result whose ratio is our speed over theirs."""
     ratio = theirs / ours
     goal, met = ("", None) if target is None else (f"{target:g}x", ratio >= target)
-    return Result(work, duration(ours), f"{rival} {duration(theirs)}", f"{ratio:.1f}x faster", goal, met)
+    return Result(work, duration(ours), f"{rival} {duration(theirs)}", f"{ratio:.1f}x the speed", goal, met)
