@@ -88,5 +88,5 @@ def test_thresholds(observed):
 
 
 def test_a_missing_extra_is_named():
-    with pytest.raises(NoiiError, match=r"--plot needs .* pip install 'noii-feed\[plot\]'"):
+    with pytest.raises(NoiiError, match=r"--plot needs .* noii-feed\[plot\]: .* pip install '\.\[plot\]'"):
         require_extra("plot", "not_a_module", "--plot")
