@@ -17,6 +17,8 @@ COMMANDS = [
     "publish",
     "run",
     "replay",
+    "relay",
+    "bridge",
     "send",
     "decode",
     "watch",
