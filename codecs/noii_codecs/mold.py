@@ -44,6 +44,27 @@ def parse_packet(packet: bytes) -> Packet:
     return Packet(session, sequence, 0 if ends else count, packet[HEADER.size :], ends)
 
 
+def parse_datagram(datagram: bytes) -> Packet:
+    """A packet whose messages are whole. The protocol allows an empty one, which becomes a zero byte."""
+    packet = parse_packet(datagram)
+    try:
+        packet.block()
+    except InputError:
+        packet = packet._replace(frames=_filled(packet.frames, packet.message_count))
+        packet.block()
+    return packet
+
+
+def _filled(frames: bytes, count: int) -> bytes:
+    parts: list[bytes] = []
+    offset = 0
+    while len(parts) < count and offset + PREFIX_SIZE <= len(frames):
+        end = offset + PREFIX_SIZE + int.from_bytes(frames[offset : offset + PREFIX_SIZE])
+        parts.append(frames[offset:end] if end > offset + PREFIX_SIZE else b"\0\1\0")
+        offset = end
+    return b"".join(parts) + frames[offset:]
+
+
 def header(session: bytes, sequence: int, count: int) -> bytes:
     """By itself, this is also a request to send `count` messages again."""
     return HEADER.pack(session.ljust(SESSION_LENGTH), sequence, count)

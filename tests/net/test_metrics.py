@@ -7,7 +7,8 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 import noii
-from noii.net.metrics import Metrics, host_and_port, serving
+from noii.net.metrics import Metrics, serving
+from noii.net.places import host_and_port
 from noii.net.publishing.ticks import Tick
 from tests.net.test_commands import ORDERS
 

@@ -1,9 +1,11 @@
 """Any source that a command takes, a file or a live address, opened as one kind of thing."""
 
 import logging
+import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated, Any
+from urllib.parse import unquote
 
 import typer
 
@@ -16,11 +18,27 @@ if TYPE_CHECKING:
 
 log = logging.getLogger("noii")
 
+
+def hide_password(source: str) -> str:
+    """Move an address's password to where the subscriber also looks, so that no command can show it."""
+    scheme, _, rest = source.partition("://")
+    names, _, place = rest.rpartition("@")
+    user, colon, password = names.partition(":")
+    if not colon or scheme == "ipc":
+        return source
+    from noii.net.protocol import PASSWORD_VARIABLE
+
+    os.environ[PASSWORD_VARIABLE] = unquote(password).replace("\0", "\n")  # either is refused as a password
+    return f"{scheme}://{user}@{place}"
+
+
 Source = Annotated[
     str,
     typer.Argument(
         metavar="SOURCE",
-        help="ITCH 5.0, NOIView, a capture or a Databento file; - for stdin; or a publisher's address.",
+        help="ITCH 5.0, NOIView, a capture or a Databento file; - for stdin; "
+        "or a publisher's address: tcp://, ipc://, mold:// or soup://.",
+        callback=hide_password,
     ),
 ]
 Start = Annotated[Text, option("WHERE", "Live: beginning (the default), latest, now, or a sequence.")]

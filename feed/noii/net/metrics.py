@@ -1,7 +1,5 @@
 """What an operator watches. Counting is plain arithmetic; prometheus-client is loaded only to serve it."""
 
-import errno
-import re
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
@@ -9,15 +7,14 @@ from contextlib import contextmanager
 from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
+from noii.net.places import host_and_port, naming_failure
 from noii.net.publishing.ticks import Tick
-from noii_codecs.errors import InputError, NoiiError
 from noii_codecs.units import SECOND
 
 if TYPE_CHECKING:
     from noii.net.publishing.publisher import Publisher
 
 _BOUNDS_NS = [step * 10**power for power in range(4, 10) for step in (1, 2, 5)]  # 10 µs to 5 s
-_PLACE = re.compile(r"(?:([\w.*-]+|\[[\w:.%]+\]):)?([0-9]{1,5})", re.ASCII)
 
 Tally = Callable[[], tuple[int, Mapping[str, int]]]
 
@@ -85,18 +82,12 @@ class Metrics:
             for value, count in counts.items():
                 family.add_metric([value], count)
             yield family
+        for name, purpose, count, rises in publisher.transports.figures():
+            yield (CounterMetricFamily if rises else GaugeMetricFamily)(f"noii_{name}", purpose, count)
         yield GaugeMetricFamily("noii_subscribers", "Subscribers connected", publisher.subscribers)
         yield GaugeMetricFamily(
             "noii_market_time_seconds", "The last tick's time, since midnight", self._market_ns / SECOND
         )
-
-
-def host_and_port(place: str) -> tuple[str, int]:
-    match = _PLACE.fullmatch(place)
-    if not match or not 0 < int(match[2]) < 1 << 16:
-        raise InputError(f"expected a port such as 9100, or HOST:PORT; got {place!r}")
-    host = (match[1] or "127.0.0.1").strip("[]")
-    return {"*": "0.0.0.0", "localhost": "127.0.0.1"}.get(host, host), int(match[2])
 
 
 @contextmanager
@@ -111,13 +102,8 @@ def serving(metrics: Metrics, place: str | None) -> Iterator[None]:
     registry.register(metrics)
     ProcessCollector(registry=registry)
     host, port = host_and_port(place)
-    try:
+    with naming_failure(f"serve metrics on {host}:{port}"):
         server, _ = start_http_server(port, host, registry)
-    except (OSError, UnicodeError) as error:
-        cause = getattr(error, "strerror", None) or "that is not a host's name"
-        if getattr(error, "errno", None) == errno.EADDRINUSE:
-            cause = "the address is already in use"
-        raise NoiiError(f"cannot serve metrics on {host}:{port}: {cause}") from None
     try:
         yield
     finally:

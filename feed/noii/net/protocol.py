@@ -12,3 +12,5 @@ TICKS = b"ticks"  # the request adds a sequence, in 8 bytes
 REFUSED = b"refused"
 
 NEWSWIRE_TOPIC = b"!WIRE".ljust(SYMBOL_LENGTH)
+
+PASSWORD_VARIABLE = "NOII_SOUP_PASSWORD"  # for a soup:// address that has a user and no password

@@ -11,8 +11,8 @@ from typing import Self
 from noii.net.access.keys import read_credentials
 from noii.net.addresses import DEFAULT_ADDRESS
 from noii.net.errors import MessagesLost
-from noii.net.subscribing.receiver import Receiver
 from noii.net.subscribing.repair import MAX_SEQUENCE, Counters, Start
+from noii.net.subscribing.schemes import receiver_for
 from noii.reading import Messages
 from noii_codecs.binaryfile import Block, index_frames
 from noii_codecs.decoding import arrays
@@ -33,6 +33,7 @@ _SYSTEM_EVENT = SYSTEM.fields["event"].offset
 class Subscriber(Messages):
     """The indicators and cross trades of the publisher at `address`; `types` names others, or is `"all"`.
 
+    The address is ZeroMQ's, or `mold://HOST:PORT?requests=HOST:PORT`, or `soup://USER:PASSWORD@HOST:PORT`.
     `start` is `"beginning"`, a sequence, `"latest"` (each symbol's latest message, then on from there) or
     `"now"`. `timeout` is the seconds of silence that raise `PublisherSilent`; left out, the wait for a
     publisher has no end, and one that has been heard gets 30. A gap that cannot be repaired raises
@@ -70,7 +71,7 @@ class Subscriber(Messages):
         self._unread: Iterator[Message] = iter(())
         self._finished = False
         timeout_ns = None if timeout is None else math.ceil(min(timeout * SECOND, 1 << 62))
-        self._receiver = Receiver(address, start, timeout_ns, read_credentials(key, server_key))
+        self._receiver = receiver_for(address, start, timeout_ns, read_credentials(key, server_key))
         self._release = weakref.finalize(self, self._receiver.close)
 
     def __enter__(self) -> Self:

@@ -10,6 +10,7 @@ from noii_tools.running.options import Switch, Text, option, switch
 EXAMPLE = """
     noii publish orders.csv --speed 10 --wait-for 1
     noii publish orders.csv --accept-orders --journal today
+    noii publish orders.csv --mold 26400 --mold-requests 26401 --soup 26402
     noii publish --config configs/rehearsal.toml
 """
 
@@ -32,12 +33,18 @@ def publish(
     linger: options.Linger = None,
     live: Annotated[Switch, switch("--live", "Follow the Eastern wall clock, and today's calendar.")] = None,
     accept_orders: Annotated[Switch, switch("--accept-orders", "Take live orders, on port + 3.")] = None,
-    insecure: Annotated[Switch, switch("--insecure", "Take them from other machines without keys.")] = None,
+    insecure: options.Insecure = None,
     journal: Annotated[Text, option("DIR", "Keep the session here, and resume it when run again.")] = None,
     key: options.SecretKey = None,
     allow: options.Allow = None,
     operators: Annotated[Text, option("PATH", "The public keys that may also send market events.")] = None,
     metrics: options.Metrics = None,
+    mold: options.Mold = None,
+    mold_requests: options.MoldRequests = None,
+    mold_interface: options.MoldInterface = None,
+    mold_pace: options.MoldPace = None,
+    soup: options.Soup = None,
+    soup_logins: options.SoupLogins = None,
 ) -> None:
     """Keep the book and publish its indicators on the timer."""
     settings = options.settings_from(
@@ -45,6 +52,8 @@ def publish(
         crosses=crosses, bind=bind, speed=speed, start=start, wait_for=wait_for, record=record, linger=linger,
         live=live, accept_orders=accept_orders, insecure=insecure, journal=journal,
         key=key, allow=allow, operators=operators, metrics=metrics, sort=sort,
+        mold=mold, mold_requests=mold_requests, mold_interface=mold_interface, mold_pace=mold_pace,
+        soup=soup, soup_logins=soup_logins,
     )  # fmt: skip
     if settings.live and (settings.speed != 1 or settings.start):
         raise typer.BadParameter("the wall clock takes no --speed and no --start", param_hint="--live")

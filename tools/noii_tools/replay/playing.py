@@ -22,6 +22,7 @@ from noii_tools.running.outputs import open_outputs
 from noii_tools.running.publishing import HURRIED_LIMIT_NS, HURRIED_LINGER_NS, LEAD_NS
 from noii_tools.running.settings import Settings
 from noii_tools.running.signals import deferred_signals, exit_by, unwind_on_sigterm
+from noii_tools.running.transports import announce, plan_transports
 from noii_tools.sources import open_source
 
 log = logging.getLogger("noii")
@@ -32,7 +33,8 @@ def replay_file(source: str, settings: Settings, clock: Clock | None = None) -> 
     clock, complete = clock or Clock(), False
     with ExitStack() as ending:
         access = read_access(settings.key, settings.allow, None)
-        publisher = ending.enter_context(Publisher(settings.bind, None, clock, access))
+        plan = plan_transports(settings)
+        publisher = ending.enter_context(Publisher(settings.bind, None, clock, access, plan))
         metrics = Metrics(publisher)
         ending.enter_context(serving(metrics, settings.metrics))
 
@@ -56,6 +58,7 @@ def replay_file(source: str, settings: Settings, clock: Clock | None = None) -> 
             ending.callback(end)
             pace = "at full speed" if settings.speed == math.inf else f"at speed {settings.speed:g}"
             log.info("publishing on %s from %s %s", settings.bind, format_clock(start_ns), pace)
+            announce(plan, keyed=bool(access))
             publisher.wait_for(settings.wait_for, lambda: bool(signals))
             if signals:
                 exit_by(signals[0])  # nothing was published, so an old recording stays

@@ -41,6 +41,13 @@ Linger = Annotated[Text, option("SECONDS", "At the end, wait so long for request
 SecretKey = Annotated[Text, option("FILE", "The publisher's secret key. All sockets then require keys.")]
 Allow = Annotated[Text, option("PATH", "The public keys that may connect: a file or a folder.")]
 Metrics = Annotated[Text, option("[HOST:]PORT", "Serve Prometheus metrics; loopback by default.")]
+Mold = Annotated[Text, option("[HOST:]PORT", "Also send MoldUDP64 to this listener or multicast group.")]
+MoldRequests = Annotated[Text, option("[HOST:]PORT", "Answer MoldUDP64 re-requests here.")]
+MoldInterface = Annotated[Text, option("NAME|IP", "The interface that multicast leaves by.")]
+MoldPace = Annotated[Text, option("MBIT/S", "The fastest that MoldUDP64 is sent; 200 by default.")]
+Soup = Annotated[Text, option("[HOST:]PORT", "Also serve SoupBinTCP here; loopback by default.")]
+SoupLogins = Annotated[Text, option("FILE", "Lines of USER:PASSWORD. Without it, any login is accepted.")]
+Insecure = Annotated[Switch, switch("--insecure", "Let other machines reach what no key guards.")]
 
 
 def settings_from(config: Text, **flags: Text | Switch) -> "Settings":

@@ -25,6 +25,7 @@ from noii_tools.running.outputs import Outputs, open_outputs
 from noii_tools.running.sessions import load_session, log_summary, order_counts, submit_journal
 from noii_tools.running.settings import Settings
 from noii_tools.running.signals import deferred_signals, exit_by, unwind_on_sigterm
+from noii_tools.running.transports import announce, plan_transports
 from noii_tools.running.wallclock import WallClock
 
 log = logging.getLogger("noii")
@@ -60,6 +61,7 @@ class _Run:
                 f"anyone who can reach {settings.bind} could enter orders: "
                 "give keys (--key and --allow), bind to loopback, or give --insecure"
             )
+        self._plan = plan_transports(settings)
         self._journal = self._history = None
         if settings.journal:
             terms = terms_of(day, settings.orders, settings.itch)
@@ -67,7 +69,8 @@ class _Run:
             self._journal = ending.enter_context(Journal(settings.journal, terms, date))
             self._history = self._journal.history
         name = self._history.header.session if self._history else None
-        self.publisher = publisher = ending.enter_context(Publisher(settings.bind, name, clock, access))
+        publisher = Publisher(settings.bind, name, clock, access, self._plan)
+        self.publisher = ending.enter_context(publisher)
         self._doorway = None
         if settings.accept_orders:
             self._doorway = Doorway(publisher.sockets, publisher.addresses.orders)
@@ -170,6 +173,7 @@ class _Run:
         pace = "at full speed" if settings.speed == math.inf else f"at speed {settings.speed:g}"
         pace = "by the Eastern wall clock" if self._wall else pace
         log.info("publishing on %s from %s %s", settings.bind, format_clock(self._start_ns), pace)
+        announce(self._plan, keyed=bool(settings.key))
         if self._desk:
             log.info("accepting orders on %s", self.publisher.addresses.orders)
 

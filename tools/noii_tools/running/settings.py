@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from noii.net.addresses import DEFAULT_ADDRESS, IPC, addresses_of
-from noii.net.metrics import host_and_port
+from noii.net.places import host_and_port
+from noii.net.transports.plan import DEFAULT_MTU, DEFAULT_PACE_MBPS, DEFAULT_TTL, MAX_MTU, MIN_MTU
 from noii.rules.day import Day, has_opening, plan_day
 from noii.rules.loader import DEFAULT_RULES, rulebook_names
 from noii.rules.settings import check_keys, read_toml
@@ -19,7 +20,18 @@ from noii_codecs.units import parse_time, unexpected
 MIN_SPEED = 0.001
 MAX_LINGER_SECONDS = 86_400
 
-_PATHS = {"orders", "itch", "reports", "record", "rules", "key", "allow", "operators", "journal"}
+_PATHS = {
+    "orders",
+    "itch",
+    "reports",
+    "record",
+    "rules",
+    "key",
+    "allow",
+    "operators",
+    "journal",
+    "soup_logins",
+}
 
 
 @dataclass(frozen=True)
@@ -50,11 +62,28 @@ class Settings:
     allow: str | None = None
     operators: str | None = None
     metrics: str | None = None
+    mold: str | None = None
+    mold_requests: str | None = None
+    mold_interface: str | None = None
+    mold_pace: float = DEFAULT_PACE_MBPS
+    mold_ttl: int = DEFAULT_TTL
+    mold_mtu: int = DEFAULT_MTU
+    soup: str | None = None
+    soup_logins: str | None = None
 
     @property
     def inputs(self) -> list[str | None]:
         rules = None if self.rules in rulebook_names() else self.rules
-        return [self.config, self.orders, self.itch, rules, self.key, self.allow, self.operators]
+        return [
+            self.config,
+            self.orders,
+            self.itch,
+            rules,
+            self.key,
+            self.allow,
+            self.operators,
+            self.soup_logins,
+        ]
 
     def day(self) -> Day:
         return plan_day(self.rules, self.date, self.close, self.crosses, self.rulebook)
@@ -106,6 +135,15 @@ def _number(expected: str, lowest: float, highest: float) -> Callable[[Any], flo
     return read
 
 
+def _whole(lowest: int, highest: int) -> Callable[[Any], int]:
+    def read(value: Any) -> int:
+        if type(value) is not int or not lowest <= value <= highest:
+            raise unexpected(f"a whole number from {lowest} to {highest}", _as_written(value))
+        return value
+
+    return read
+
+
 def _speed(value: Any) -> float:
     read = _number(f"a number from {MIN_SPEED}, or 'max'", MIN_SPEED, math.inf)
     return math.inf if str(value).strip().lower() == "max" else read(value)
@@ -135,6 +173,8 @@ def _address(value: Any) -> str:
 
 def _port(value: Any) -> str:
     place = _text("a port such as 9100, or HOST:PORT", int)(value)
+    if "@" in place:  # not repeated, as it may hold a password
+        raise InputError("expected a port or HOST:PORT, with no login; --soup-logins names a file of those")
     host_and_port(place)
     return place
 
@@ -181,4 +221,12 @@ READERS: dict[str, Callable[[Any], Any]] = {
     "allow": _path,
     "operators": _path,
     "metrics": _port,
+    "mold": _port,
+    "mold_requests": _port,
+    "mold_interface": _text("an interface's name or IPv4 address"),
+    "mold_pace": _number("megabits a second, from 0.1 to 100000", 0.1, 100_000),
+    "mold_ttl": _whole(0, 255),
+    "mold_mtu": _whole(MIN_MTU, MAX_MTU),
+    "soup": _port,
+    "soup_logins": _path,
 }

@@ -2,11 +2,10 @@
 
 import logging
 import secrets
-import socket
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager
 from functools import partial
 from typing import Any, Self
 
@@ -14,12 +13,15 @@ import zmq
 
 from noii.net.access.gate import Access
 from noii.net.addresses import addresses_of
+from noii.net.publishing.bell import Bell
 from noii.net.publishing.bysymbol import BySymbol
 from noii.net.publishing.clock import MILLISECOND, Clock
 from noii.net.publishing.latest import Latest
 from noii.net.publishing.recovery import Recovery
 from noii.net.publishing.stream import Stream
 from noii.net.sockets import Sockets
+from noii.net.transports.outlets import Outlets
+from noii.net.transports.plan import Plan
 from noii_codecs.binaryfile import index_frames
 from noii_codecs.mold import SESSION_LENGTH
 from noii_codecs.units import SECOND
@@ -44,6 +46,7 @@ class Publisher:
         session: bytes | None = None,
         clock: Clock | None = None,
         access: Access | None = None,
+        plan: Plan | None = None,
     ) -> None:
         self.addresses = addresses_of(address)
         self.clock = clock or Clock()
@@ -57,9 +60,9 @@ class Publisher:
             self._latest = Latest(self.stream.spool)
             self.recovery = Recovery(sockets, self.addresses.recovery, self.stream, self._latest)
             self._by_symbol = BySymbol(sockets, self.addresses.symbols, self._latest)
-            self._bell, self._bell_pull = map(stack.enter_context, socket.socketpair())
+            self.transports = Outlets(plan or Plan(), self.stream, self.clock, stack)
+            self._bell = stack.enter_context(closing(Bell()))
             self._resources = stack.pop_all()
-        self._bell_pull.setblocking(False)
         self._server = threading.Thread(target=self._serve, name="noii-server", daemon=True)
         self._held: list[Callable[[], None]] | None = None
         self._closing = False
@@ -73,8 +76,9 @@ class Publisher:
 
     @property
     def subscribers(self) -> int:
-        """Of the feed and of the by-symbol socket."""
-        return self.stream.subscribers + self._by_symbol.subscribers(self.clock.now_ns())
+        """Of the feed and of the by-symbol socket, and SoupBinTCP logins."""
+        by_symbol = self._by_symbol.subscribers(self.clock.now_ns())
+        return self.stream.subscribers + by_symbol + self.transports.logins
 
     @property
     def refusals(self) -> dict[str, int]:
@@ -84,11 +88,13 @@ class Publisher:
             "request": self.recovery.refusals.count,
             "subscription": sum(each.subscriptions.refusals.count for each in (self.stream, self._by_symbol)),
             "overflow": self._by_symbol.outbox.overflows.count,
+            **self.transports.refusals,
         }
 
     def start(self) -> None:
         """Begin the heartbeats, and answer requests."""
         index_frames(b"")  # so that no request waits for the kernel to load
+        self.transports.start()
         self._server.start()
 
     @contextmanager
@@ -126,6 +132,7 @@ class Publisher:
             return
         if count:
             self.stream.publish(frames)
+            self.transports.ring()
         self._ring()
 
     def snapshots(self, snapshots: list[dict[str, Any]]) -> None:
@@ -146,15 +153,21 @@ class Publisher:
         """Send the end marker, and stay until nobody has fetched for `linger_ns`.
 
         The stay is twice as long while a feed subscriber is connected, as one that has it all hangs up.
+        The usual limit runs from when the paced MoldUDP64 feed has all been sent.
         """
         busy_ns = ended_ns = self.clock.now_ns()
         self.stream.end(ended_ns)
+        self.transports.ring()
         retransmitted = self.recovery.retransmitted
         while not stopped():
             occupied = self._pause(idle)
             now_ns = self.clock.now_ns()
             if self.recovery.retransmitted != retransmitted or self._by_symbol.busy(now_ns):
                 busy_ns, retransmitted = now_ns, self.recovery.retransmitted
+            if self.transports.busy(now_ns):
+                busy_ns, occupied = now_ns, True
+            if self.transports.unsent and limit_ns >= MAX_LINGER_NS:
+                ended_ns = now_ns
             if not occupied and now_ns - busy_ns >= linger_ns * (2 if self.stream.subscribers else 1):
                 return
             if now_ns - ended_ns >= max(limit_ns, 2 * linger_ns):
@@ -174,12 +187,12 @@ class Publisher:
     def _ring(self) -> None:
         """Wake the server."""
         self._check()
-        with suppress(BlockingIOError):
-            self._bell_pull.send(b"\0")
+        self._bell.ring()
 
     def _check(self) -> None:
         if self._failure:
             raise self._failure
+        self.transports.check()
 
     def _serve_replay(self) -> None:
         """Answers keep subscribers from timing out. So would heartbeats, but with old sequences."""
@@ -199,7 +212,7 @@ class Publisher:
                 ready = dict(poller.poll(0 if more else _TURN_MS))
                 self.embargo.give_way()
                 if self._bell.fileno() in ready:
-                    self._bell.recv(4096)
+                    self._bell.clear()
                 self.stream.tend(self.clock.now_ns())
                 self._by_symbol.serve(self.clock.now_ns())
                 self.recovery.serve(self.clock.now_ns())

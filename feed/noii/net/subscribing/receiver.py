@@ -1,8 +1,7 @@
-"""The subscriber's sockets. A thread of their own keeps up with the feed, whatever the reader is doing."""
+"""Receiving over ZeroMQ: the feed socket, and the recovery socket that repairs it."""
 
-import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 
 import zmq
@@ -11,27 +10,24 @@ from noii.net.access.keys import Credentials
 from noii.net.addresses import addresses_of
 from noii.net.protocol import LATEST, PACKET_BYTES, REFUSED
 from noii.net.sockets import Options, Sockets, waiting
-from noii.net.subscribing.backlog import Backlog
-from noii.net.subscribing.repair import Repair, Start
+from noii.net.subscribing.reception import TURN_MS, Reception
+from noii.net.subscribing.repair import Start
 from noii_codecs.errors import InputError
 from noii_codecs.mold import parse_packet
 
 MAX_FRAME_BYTES = 8 << 20
 MAX_QUEUED_PACKETS = 500
 _PACKETS_A_TURN = 16  # more than a sweep of the whole market
-_TURN_MS = 25
 _FULL_BYTES = PACKET_BYTES - 100  # such a packet had no room for the next message
 _FOLLOWING_MS = 1  # which is then waited for so long
 
 
-class Receiver:
+class Receiver(Reception):
     def __init__(
         self, address: str, start: Start, timeout_ns: int | None, credentials: Credentials | None
     ) -> None:
         addresses = addresses_of(address)
-        self.repair = Repair(start, timeout_ns, time.monotonic_ns())
-        self.backlog = Backlog()
-        self.on_packet: Callable[[int], None] = lambda next_sequence: None  # for whoever times the feed
+        super().__init__(start, timeout_ns)
         self._sockets = Sockets(credentials=credentials)
         limits = {zmq.MAXMSGSIZE: MAX_FRAME_BYTES, zmq.RCVHWM: MAX_QUEUED_PACKETS}
         try:
@@ -41,39 +37,25 @@ class Receiver:
         except BaseException:
             self._sockets.close()
             raise
-        self._closing = False
-        self._thread = threading.Thread(target=self._run, name="noii-receiver", daemon=True)
+        self._poller = zmq.Poller()
+        self._poller.register(self._feed, zmq.POLLIN)
+        self._poller.register(self._recovery, zmq.POLLIN)
+        self._taken = 0  # in the last turn
         self._thread.start()
 
-    def close(self) -> None:
-        self._closing = True
-        if threading.current_thread() is not self._thread:  # the garbage collector may call from anywhere
-            self._thread.join()
-            self.backlog.close()
+    def _turn(self) -> None:
+        if not self._taken:
+            self._sockets.check_admitted()
+        self._ask(swamped=self._taken >= _PACKETS_A_TURN)
+        self._taken = 0
+        for source, _ in self._poller.poll(TURN_MS):
+            fetched = source is self._recovery
+            for frames in waiting(source, _PACKETS_A_TURN) if fetched else self._sweep():
+                self._accept(frames, fetched)
+                self._taken += 1
 
-    def _run(self) -> None:
-        """Hangs up as soon as it has the whole session, which tells the publisher not to wait."""
-        poller = zmq.Poller()
-        poller.register(self._feed, zmq.POLLIN)
-        poller.register(self._recovery, zmq.POLLIN)
-        taken = 0
-        try:
-            while not self.repair.done and not self._closing:
-                if not taken:
-                    self._sockets.check_admitted()
-                self._ask(swamped=taken >= _PACKETS_A_TURN)
-                taken = 0
-                for source, _ in poller.poll(_TURN_MS):
-                    fetched = source is self._recovery
-                    for frames in waiting(source, _PACKETS_A_TURN) if fetched else self._sweep():
-                        self._accept(frames, fetched)
-                        taken += 1
-                self._pass_on()  # only now: a reader that woke sooner would contend for the GIL
-        except Exception as error:  # the reader's thread raises it
-            self.backlog.put(error)
-        finally:
-            self._sockets.close()
-            self.backlog.end()
+    def _hang_up(self) -> None:
+        self._sockets.close()
 
     def _sweep(self) -> Iterator[list[bytes]]:
         """The feed's packets that have arrived, and those that are on their heels."""
@@ -108,7 +90,3 @@ class Receiver:
         else:
             self.repair.counters.malformed += 1
         self.on_packet(self.repair.next_sequence)
-
-    def _pass_on(self) -> None:
-        for entry in self.repair.take():
-            self.backlog.put(entry)

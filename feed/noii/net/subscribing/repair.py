@@ -4,11 +4,13 @@ Packets go in, in any order and any number of times. Out come the session's mess
 and the requests that fetch what is missing.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from noii.net.errors import FeedError, MessagesLost, PublisherSilent, SessionChanged
 from noii.net.protocol import HEARTBEAT_NS, LATEST
+from noii.net.subscribing.held import Held
 from noii_codecs import mold
 from noii_codecs.binaryfile import PREFIX_SIZE
 from noii_codecs.mold import Packet
@@ -22,7 +24,6 @@ MAX_TRIES = 10  # requests that a living publisher leaves unanswered before a ga
 MAX_HELD_BYTES = 16 << 20  # of packets beyond a gap; more are dropped, and fetched in their turn
 DEFAULT_TIMEOUT_NS = 30 * SECOND
 _QUIET_NS = HEARTBEAT_NS * 3 // 2  # a heartbeat is overdue
-_HELD_OVERHEAD_BYTES = 256
 
 
 class Run(NamedTuple):
@@ -35,7 +36,7 @@ class Run(NamedTuple):
 
 @dataclass
 class Counters:
-    gaps: int = 0  # times that the subscriber found itself behind, a late start included
+    gaps: int = 0  # times that the feed skipped messages, a late start included
     recovered: int = 0  # messages that came by retransmission
     lost: int = 0  # messages given up
     duplicates: int = 0  # messages dropped as seen before
@@ -57,8 +58,8 @@ class Repair:
         self._timeout_ns = timeout_ns
         self._ended = False
         self._output: list[Run | FeedError] = []
-        self._held: dict[int, tuple[Packet, bool]] = {}  # by sequence, and whether it was fetched
-        self._held_bytes = 0
+        self._held = Held()
+        self._fed_to = 0  # the sequence that the feed itself should bring next; 0 until it has spoken
         self._in_gap = False
         self._tries = 0
         self._ask_ns = self._polled_ns = now_ns
@@ -78,6 +79,7 @@ class Repair:
             if self._wants_latest:
                 return
             self.next_sequence = packet.sequence
+        self._count_gap(packet, fetched)
         if fetched and not packet.message_count and packet.sequence <= self.next_sequence and not self._ended:
             self._tries = 0  # a restarted publisher has yet to get back to what we miss
         if packet.message_count and packet.sequence > self.next_sequence:
@@ -106,16 +108,38 @@ class Repair:
         self._polled_ns = now_ns
         timeout_ns = self._timeout_ns or (self.session and DEFAULT_TIMEOUT_NS)
         if not self.done and not self._ended and timeout_ns and self._silence_ns >= timeout_ns:
-            self._fail(
+            self.fail(
                 PublisherSilent(f"the publisher has been silent for {timeout_ns / SECOND:g} s{self._place()}")
             )
         if self.done or now_ns < self._ask_ns:
             return None
         if self._tries >= MAX_TRIES:
-            self._give_up()
+            self.give_up()
         if request := self._request(swamped):
             self._ask_ns = now_ns + (RETRY_NS if self.session else RETRY_NS // 10)
         return request
+
+    def missing(self) -> Iterator[range]:
+        """The sequences that are known of and not held, earliest first."""
+        return self._held.between(self.next_sequence, self.head) if self._in_gap else iter(())
+
+    def give_up(self, before: int = MAX_SEQUENCE * 2) -> None:
+        """Name every missing range that begins `before` a sequence, and pass on what lies between them."""
+        if not self.next_sequence:
+            self.fail(FeedError("the publisher's recovery socket does not give the latest values"))
+        while 0 < self.next_sequence < before and self._in_gap:
+            resume = self._held.first or self.head
+            self.counters.gaps = self.counters.gaps or 1
+            self.counters.lost += resume - self.next_sequence
+            self._output.append(MessagesLost(self.next_sequence, resume - 1))
+            self._move_to(resume)
+            self._release()
+
+    def fail(self, error: FeedError) -> None:
+        if self._in_gap:
+            self.give_up()
+        self._output.append(error)
+        self.done = True
 
     def _request(self, swamped: bool) -> bytes | None:
         if self.done:
@@ -125,7 +149,7 @@ class Repair:
             self._tries += self._ended or self._silence_ns < _QUIET_NS
             if needs_latest:
                 return LATEST
-            missing = min(self._held, default=self.head) - self.next_sequence
+            missing = (self._held.first or self.head) - self.next_sequence
             return mold.header(self.session, self.next_sequence, min(missing, mold.MAX_COUNT))
         if not self.session or swamped or self._silence_ns >= _QUIET_NS:
             return mold.header(self.session or b"", 0, 0)  # asks only how far the session has got
@@ -142,17 +166,27 @@ class Repair:
             self.session, self._ask_ns = packet.session, 0
         if packet.session != self.session:
             name = packet.session.strip().decode("latin-1")
-            self._fail(SessionChanged(f"a new session, {name!a}, has taken the address{self._place()}"))
+            self.fail(SessionChanged(f"a new session, {name!a}, has taken the address{self._place()}"))
             return False
         self._silence_ns = 0
         return True
 
+    def _count_gap(self, packet: Packet, fetched: bool) -> None:
+        """A reply can overtake packets that are still queued, so only the feed itself shows a gap."""
+        counters = self.counters
+        if not fetched:
+            expected = self._fed_to or self.next_sequence
+            counters.gaps += packet.sequence > expected and bool(self._fed_to or not counters.gaps)
+            self._fed_to = max(expected, packet.sequence + packet.message_count)
+        elif packet.message_count and not self._fed_to:
+            counters.gaps = 1  # a late start
+
     def _hold(self, packet: Packet, fetched: bool) -> None:
-        if packet.sequence in self._held:
+        """What was asked for has room of its own, which the feed cannot fill."""
+        if self._held.covers(packet):
             self.counters.duplicates += packet.message_count
-        elif self._held_bytes + _size(packet) <= MAX_HELD_BYTES:
-            self._held[packet.sequence] = packet, fetched
-            self._held_bytes += _size(packet)
+        else:
+            self._held.add(packet, fetched, MAX_HELD_BYTES * (1 + fetched))
 
     def _deliver(self, packet: Packet, fetched: bool, live: bool) -> None:
         seen = min(self.next_sequence - packet.sequence, packet.message_count)
@@ -164,16 +198,10 @@ class Repair:
 
     def _release(self) -> None:
         """Deliver the held packets that nothing missing precedes."""
-        if self._held and min(self._held) <= self.next_sequence:
-            for sequence in sorted(self._held):
-                if sequence > self.next_sequence:
-                    break
-                packet, fetched = self._held.pop(sequence)
-                self._held_bytes -= _size(packet)
-                self._deliver(packet, fetched, live=False)
+        while 0 < self._held.first <= self.next_sequence:
+            self._deliver(*self._held.pop(), live=False)
         behind = self.next_sequence < self.head
         if behind and not self._in_gap:
-            self.counters.gaps += 1
             self._ask_ns = 0
         self._in_gap = behind
         self.done = self._ended and not behind
@@ -181,29 +209,8 @@ class Repair:
     def _move_to(self, sequence: int) -> None:
         self.next_sequence, self._tries, self._ask_ns = sequence, 0, 0
 
-    def _give_up(self) -> None:
-        """Name every range that is missing, and pass on what lies between them."""
-        if not self.next_sequence:
-            self._fail(FeedError("the publisher's recovery socket does not give the latest values"))
-        while self.next_sequence and self._in_gap:
-            resume = min(self._held, default=self.head)
-            self.counters.lost += resume - self.next_sequence
-            self._output.append(MessagesLost(self.next_sequence, resume - 1))
-            self._move_to(resume)
-            self._release()
-
-    def _fail(self, error: FeedError) -> None:
-        if self._in_gap:
-            self._give_up()
-        self._output.append(error)
-        self.done = True
-
     def _place(self) -> str:
         return f"; the feed stops before sequence {self.next_sequence}" if self.session else ""
-
-
-def _size(packet: Packet) -> int:
-    return len(packet.frames) + _HELD_OVERHEAD_BYTES
 
 
 def _without_first(count: int, frames: bytes) -> bytes:

@@ -1,0 +1,1 @@
+"""Sending the sequenced stream as Nasdaq does: MoldUDP64 over UDP, and SoupBinTCP."""
