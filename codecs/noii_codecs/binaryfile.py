@@ -89,6 +89,10 @@ def blocks_in(chunks: Iterator[bytes], name: str) -> Iterator[Block]:
                 yield block
             if rest.startswith(bytes(PREFIX_SIZE)):
                 if any(rest) or any(more.strip(b"\0") for more in chunks):
+                    if not count:
+                        raise InputError(
+                            f"{name} is not ITCH 5.0 in BinaryFILE framing: it begins with zeros"
+                        )
                     log.warning("%s has a zero length at byte %s; what follows is ignored", name, offset)
                 return
     except CutShort as cut:

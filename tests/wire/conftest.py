@@ -1,5 +1,6 @@
 import pytest
 
+import noii
 from noii_codecs.binaryfile import frame
 
 
@@ -13,3 +14,19 @@ def recorded(tmp_path):
         return path
 
     return record
+
+
+@pytest.fixture
+def read(tmp_path):
+    """The messages of a file with this content, and what `CutShort` said, if anything."""
+
+    def read(content):
+        (tmp_path / "source").write_bytes(content)
+        messages = []
+        try:
+            messages.extend(map(bytes, noii.read(tmp_path / "source", types="all")))
+        except noii.CutShort as cut:
+            return messages, str(cut)
+        return messages, ""
+
+    return read

@@ -76,9 +76,18 @@ def test_a_file_may_hold_no_message(tmp_path, content):
         ("time,symbol".encode("utf-16"), "is text"),
         (b"BZh91AY&", "is a bzip2 archive"),
         (b"PAR1\x15\4", "is a Parquet file"),
-        (b"\x89PNG\r\n\x1a\n", "is not ITCH"),
+        (b"\x89PNG\r\n\x1a\n", "is a picture"),
+        ("Désolé,time\n".encode(), "is text"),
+        (b"day.itch".ljust(257, b"\0") + b"ustar  \0", "is a tar archive"),
+        (b"version https://git-lfs.github.com/spec/v1\n", "is a Git LFS pointer"),
+        (b"snoop\0\0\0", "needs editcap"),
+        (frame([b"T\0\0\x5d\xc0", b"S\0\0\0\1O"]), "is ITCH 4"),
+        (frame([b"A" + b"DAY".rjust(10) + b"1".rjust(20), b"S" + cross()]), "is a SoupBinTCP stream"),
+        (b"S" + bytes(10) + b"O" + cross(), "is ITCH with no length"),
+        (bytes(600) + frame([cross()]), "begins with zeros"),
         (b"\0\0\0\x18ftypmp42", "is not ITCH"),
     ],
+    ids=lambda each: each if isinstance(each, str) else "",
 )
 def test_a_file_of_another_kind_is_named(tmp_path, content, named):
     with pytest.raises(InputError, match=named):

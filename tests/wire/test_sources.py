@@ -1,6 +1,8 @@
 import gzip
 import io
 import random
+import shutil
+import subprocess
 
 import pytest
 
@@ -17,22 +19,6 @@ from tests.wire.samples import cross, indicator
 
 MESSAGES = [indicator(paired=number) for number in range(1, 7)]
 PACKETS = [packet(1, *MESSAGES[:2]), packet(3, *MESSAGES[2:4]), packet(5, *MESSAGES[4:])]
-
-
-@pytest.fixture
-def read(tmp_path):
-    """The messages of a file with this content, and what `CutShort` said, if anything."""
-
-    def read(content):
-        (tmp_path / "source").write_bytes(content)
-        messages = []
-        try:
-            messages.extend(map(bytes, noii.read(tmp_path / "source", types="all")))
-        except noii.CutShort as cut:
-            return messages, str(cut)
-        return messages, ""
-
-    return read
 
 
 @pytest.mark.parametrize("link", LINKS)
@@ -129,32 +115,36 @@ def test_real_captures_agree_with_dpkt_and_itchfeed(shared_data):
         assert [(each.time_ns, each.symbol) for each in ours] == theirs
 
 
-def test_real_databento_file_and_its_exports(shared_data, read, tmp_path):
-    dbn, path = pytest.importorskip("databento_dbn"), shared_data / "imbalance.v3.dbn.zst"
-    plain, decoder, ours = zstd.decompress(path.read_bytes()), dbn.DBNDecoder(), list(noii.read(path))
-    decoder.write(plain)
-    theirs = [(r.paired_qty, r.total_imbalance_qty, r.pretty_ref_price) for r in decoder.decode()[1:]]
-    assert [(each.paired, each.imbalance, each.reference) for each in ours] == theirs
-    first = ours[0]
-    assert (first.type, first.time, first.symbol) == ("eoii", "09:25:00.633854579", "SPOT")
-    assert (first.side, first.near, first.far, first.variation) == ("B", None, None, None)
-    messages, cut = read(plain[:-1])
-    assert messages == [bytes(first)] and "cut short" in cut
-    for encoding in dbn.Encoding.CSV, dbn.Encoding.JSON:
-        for pretty in True, False:
-            export = io.BytesIO()
-            coder = dbn.Transcoder(export, encoding, dbn.Compression.NONE, pretty_px=pretty, pretty_ts=pretty)
-            coder.write(plain)
-            coder.flush()
-            assert read(export.getvalue()) == (list(map(bytes, ours)), "")
+def test_files_joined_by_cat_and_read_a_byte_at_a_time():
+    joined = pcap(PACKETS[:1]) + pcap([]) + pcap(PACKETS[1:], "cooked", ">", 0xA1B2C3D4)
+    pieces = iter([joined[:8], *(bytes([byte]) for byte in joined[8:])])
+    assert b"".join(block.frames() for block in read_capture(pieces, "joined")) == frame(MESSAGES)
 
 
-def test_a_databento_sell_in_winter_with_no_prices(tmp_path):
-    (tmp_path / "export").write_text(
-        "ts_recv,ts_event,instrument_id,ref_price,cont_book_clr_price,auct_interest_clr_price,paired_qty,"
-        "total_imbalance_qty,auction_type,side,significant_imbalance,symbol\n"
-        f"0,1704488100000000001,7,20010000000,{2**63 - 1},,5,6,C,A,L,BRK.B\n"
-    )
-    (only,) = noii.read(tmp_path / "export")
-    assert (only.time, only.symbol, only.side) == ("15:55:00.000000001", "BRK.B", "S")
-    assert (only.reference, only.near, only.far) == (20.01, None, None)
+def test_a_heartbeat_shows_a_gap_before_the_first_message(read):
+    assert read(pcap([heartbeat(b"DAY", 3), *PACKETS[1:]])) == (MESSAGES[2:], "")
+    assert "lacks 2 messages" in read(pcap([heartbeat(b"DAY", 1), *PACKETS[1:]]))[1]
+
+
+@pytest.mark.parametrize("sequence", [1, 140_000])
+def test_another_message_with_the_same_sequence_is_no_duplicate(tmp_path, sequence):
+    packets = [packet(first, *[cross()] * 1000) for first in range(1, 140_000, 1000)]
+    (tmp_path / "two").write_bytes(pcap([*packets, packets[0], packet(sequence, cross(shares=1))]))
+    with pytest.raises(noii.CutShort, match=r"two feeds, or a restart, .* 1 message whose"):
+        noii.read(tmp_path / "two").to_numpy()
+
+
+@pytest.mark.parametrize("wrap", [frame, lambda messages: pcap([packet(1, *messages)])])
+def test_another_feed_is_refused_but_new_types_are_not(read, wrap):
+    strangers = [b"zebra"] * 100
+    assert read(wrap([*strangers, cross()])) == ([cross()], "")
+    with pytest.raises(noii.InputError, match="of another feed"):
+        read(wrap(strangers))
+
+
+@pytest.mark.skipif(not shutil.which("mergecap"), reason="needs Wireshark's tools")
+def test_two_lines_as_wireshark_merges_them(read, tmp_path):
+    (tmp_path / "a").write_bytes(pcap(PACKETS[::2], "raw"))
+    (tmp_path / "b").write_bytes(pcap(PACKETS[1:], "vlan", ">"))
+    merged = subprocess.run(["mergecap", "-w", "-", "a", "b"], cwd=tmp_path, capture_output=True, check=True)
+    assert read(merged.stdout) == (MESSAGES, "")

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 
 from noii_codecs.files import FileError
+from noii_codecs.kinds import kind_of
 
 _WIDE = {  # by a byte-order mark, or by the zeros round ASCII
     "utf-32-le": rb"\xff\xfe\0\0",
@@ -13,15 +14,7 @@ _WIDE = {  # by a byte-order mark, or by the zeros round ASCII
     "utf-16-be": rb"\xfe\xff|(?:\0[\t-~]){8}",
 }
 _FOREIGN = {
-    "an Excel workbook (.xlsx) or another zip archive": rb"PK\x03\x04",
-    "an Excel workbook (.xls)": rb"\xd0\xcf\x11\xe0",
-    "a Parquet file": rb"PAR1",
-    "an Arrow file": rb"ARROW1",
-    "a PDF": rb"%PDF-",
-    "rich text": rb"\{\\rtf",
     "a JSON array; write one object a line": rb"(?:\xef\xbb\xbf)?\s*\[\s*[]{]",
-    "XML or HTML": rb"(?i)\s*<(?:\?xml|!doctype|html|table)",
-    "a bzip2 or xz archive": rb"BZh\d1AY|\xfd7zXZ",
     "binary data, perhaps ITCH, which goes after --itch": rb"[^\n\r]{0,16}\0",
 }
 
@@ -31,9 +24,8 @@ def as_utf8(head: bytes, chunks: Iterator[bytes], name: str) -> Iterator[bytes]:
     for encoding, mark in _WIDE.items():
         if re.match(mark, head):
             return _recode(chunks, encoding, name)
-    for kind, mark in _FOREIGN.items():
-        if re.match(mark, head):
-            raise FileError(f"{name}: expected orders as CSV, JSON Lines or msgpack, got {kind}")
+    if kind := kind_of(head) or next((kind for kind, mark in _FOREIGN.items() if re.match(mark, head)), None):
+        raise FileError(f"{name}: expected orders as CSV, JSON Lines or msgpack, got {kind}")
     return chunks
 
 

@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from noii_codecs.binaryfile import Block, blocks_in
 from noii_codecs.errors import InputError
 from noii_codecs.files import FilePath, Progress, name_of, peek, read_chunks, size_of
-from noii_codecs.kinds import HEAD_SIZE, kind_of
+from noii_codecs.kinds import HEAD_SIZE, is_text, kind_of
 from noii_codecs.readahead import read_ahead
-from noii_codecs.sources import capture, databento
+from noii_codecs.sources import capture, databento, pcap
 from noii_codecs.sources.noiview import Dialect
+
+_FIRST_BYTES = 8  # a live pipe is not kept waiting for more
 
 
 def read_blocks(source: FilePath, progress: Progress | None = None) -> Iterator[Block]:
@@ -19,21 +21,34 @@ def read_blocks(source: FilePath, progress: Progress | None = None) -> Iterator[
 
 def _blocks_of(source: FilePath, progress: Progress | None) -> Iterator[Block]:
     name = name_of(source)
-    head, chunks = peek(read_chunks(source, progress=progress), HEAD_SIZE)
-    if head.startswith(capture.MARKS):
+    head, chunks = peek(read_chunks(source, progress=progress), _FIRST_BYTES)
+    if is_text(head[:_FIRST_BYTES]):
+        head, chunks = peek(chunks, 2 * _FIRST_BYTES)
+    if head.startswith(pcap.MARKS):
         yield from capture.read_capture(chunks, name)
-    elif head.startswith(databento.MARKS):
+    elif databento.is_databento(head):
         yield from databento.read_databento(head, chunks, name)
     else:
         _check_kind(head[:HEAD_SIZE], name)
-        yield from map(Dialect().to_itch, blocks_in(chunks, name))
+        yield from _read_binaryfile(chunks, name)
 
 
 def _check_kind(head: bytes, name: str) -> None:
     """A BinaryFILE has no mark of its own, but it opens with a short length and a printable type."""
     if not any(head):
         return
-    if kind := kind_of(head):
-        raise InputError(f"{name} is {kind}, not ITCH 5.0, NOIView, a capture or a Databento file")
+    if kind := kind_of(head) or ("text" if is_text(head) else None):
+        raise InputError(f"{name} is {kind}, not ITCH 5.0, NOIView, pcap or Databento's imbalances")
     if head[0] or not all(32 < code < 127 for code in head[2:3]):
-        raise InputError(f"{name} is not ITCH 5.0 in BinaryFILE framing: it begins {head.hex(' ')}")
+        shown = head[:_FIRST_BYTES].hex(" ")
+        raise InputError(f"{name} is not ITCH 5.0 in BinaryFILE framing: it begins {shown}")
+
+
+def _read_binaryfile(chunks: Iterator[bytes], name: str) -> Iterator[Block]:
+    dialect = Dialect()
+    for block in map(dialect.to_itch, blocks_in(chunks, name)):
+        if dialect.is_foreign:
+            raise InputError(
+                f"{name} is a BinaryFILE of another feed: its messages are not ITCH 5.0 or NOIView"
+            )
+        yield block

@@ -15,6 +15,9 @@ _ITCH_SIZES[list(LAYOUTS)] = [layout.size for layout in LAYOUTS.values()]
 _SIZES[list(b"SRHYKOQI")] = _ITCH_SIZES[list(b"SRHYKOQI")] - _LOCATE_SIZE
 _SIZES[TRADING_ACTION.code] -= 1
 
+MAX_STRANGERS = 100
+"""A stream that opens with so many messages, and none that either dialect has, is another feed."""
+
 
 class Dialect:
     """Tells NOIView from ITCH by the lengths of a stream's first messages."""
@@ -22,12 +25,18 @@ class Dialect:
     def __init__(self) -> None:
         self._is_noiview: bool | None = None
         self._locates = Locates()
+        self._strangers = 0
+
+    @property
+    def is_foreign(self) -> bool:
+        return self._is_noiview is None and self._strangers >= MAX_STRANGERS
 
     def to_itch(self, block: Block) -> Block:
         if self._is_noiview is None:
             codes, lengths = block.data[block.starts], block.lengths()
             noiview, itch = (int(np.sum(sizes[codes] == lengths)) for sizes in (_SIZES, _ITCH_SIZES))
             self._is_noiview = noiview > itch if noiview or itch else None
+            self._strangers += len(codes)
         return self._widen(block.compact()) if self._is_noiview else block
 
     def _widen(self, block: Block) -> Block:

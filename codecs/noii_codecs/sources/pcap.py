@@ -10,6 +10,7 @@ from noii_codecs.jit import entry_point, inline
 from noii_codecs.records import I64, Bytes, Rows, Table, dtype_of
 
 _BIG_PCAP = b"\xa1\xb2\xc3\xd4", b"\xa1\xb2\x3c\x4d"  # microseconds, nanoseconds
+_MAGICS = tuple(map(int.from_bytes, _BIG_PCAP))  # as a packet's time, they would be in 2055
 _PCAPNG = b"\x0a\x0d\x0d\x0a"
 MARKS = (*_BIG_PCAP, *(mark[::-1] for mark in _BIG_PCAP), _PCAPNG)
 
@@ -31,7 +32,6 @@ class Frame:
 class _Reader:
     """What the file's headers have said so far."""
 
-    begun: I64
     big_endian: I64
     interfaces: I64
     place: I64  # of the first record that was not read
@@ -73,12 +73,15 @@ def _note(frame: Frame, link_type: int, begin: int, length: int) -> None:
 def _walk_pcap(data: Bytes, readers: Table[_Reader], link_types: Offsets, frames: Table[Frame]) -> int:
     reader = readers[0]
     reader.place = reader.count = 0
-    if not reader.begun:
-        if len(data) < _FILE_HEADER:
-            return _MORE
-        reader.begun, reader.big_endian, reader.place = 1, data[0] == 0xA1, _FILE_HEADER
-        link_types[0] = _number(data, 20, 4, reader.big_endian) & 0xFFFF  # the rest describes a checksum
     while reader.place + _RECORD_HEADER <= len(data):
+        big_endian = data[reader.place] == 0xA1
+        if _number(data, reader.place, 4, big_endian) in _MAGICS:  # again, where files were joined
+            if reader.place + _FILE_HEADER > len(data):
+                break
+            link_types[0] = _number(data, reader.place + 20, 4, big_endian) & 0xFFFF  # without checksum bits
+            reader.big_endian = big_endian
+            reader.place += _FILE_HEADER
+            continue
         begin = reader.place + _RECORD_HEADER
         captured = _number(data, reader.place + 8, 4, reader.big_endian)
         if captured > MAX_RECORD_BYTES:

@@ -5,6 +5,7 @@ import logging
 import numpy as np
 
 from noii_codecs.binaryfile import Block, Offsets
+from noii_codecs.sources.repeats import Repeats
 
 log = logging.getLogger("noii")
 
@@ -15,19 +16,22 @@ MAX_GAPS_NAMED = 100
 
 
 class Sequencer:
-    """The session is taken to begin with the lowest sequence of the first messages that are added."""
+    """`first` is where the capture joined the session; with 0, the lowest of the first sequences added."""
 
-    def __init__(self, session: str) -> None:
+    def __init__(self, session: str, first: int) -> None:
         self._session = session
         self._held = Block(np.empty(0, np.uint8), np.empty(0, np.int64))
         self._sequences = np.empty(0, np.int64)  # of those held
-        self._next = self._sent = 0  # the first sequence not yet given, and not known to have been sent
-        self.first = self.gaps = self.missing = self.repeated = self.late = 0
+        self.first = self._next = first  # `_next` is the first sequence not yet given
+        self._sent = 0  # the first that is not known to have been sent
+        self.gaps = self.missing = self.repeated = self.late = 0
+        self.repeats = Repeats()
 
     def add(self, block: Block, sequences: Offsets) -> Block:
         """Take messages in any order, and give those whose turn has come."""
         if not self.first:
             self.first = self._next = int(sequences.min())
+        self.repeats.check(block, sequences, self.first)
         data, starts = block
         if len(self._sequences):
             starts = np.concatenate([self._held.starts, starts + len(self._held.data)])
