@@ -38,6 +38,12 @@ def test_lines_have_only_the_keys_that_apply():
     ]
 
 
+def test_no_id_can_act_on_a_terminal():
+    text = "\x1b[2J\x9b2J\x7f£ß€".encode()
+    line = to_json_lines(batch_of([(0, NO_SYMBOL, 0, 0, 0, len(text), Outcome.REJECTED, 0, 0, 0)], text))
+    assert '"\\u001b[2J\\u009b2J\\u007f£ß€"' in line.decode()
+
+
 def test_no_reports():
     assert (to_json_lines(batch_of([])), to_maps(batch_of([]))) == (b"", [])
 

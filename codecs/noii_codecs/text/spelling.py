@@ -25,8 +25,9 @@ from noii_codecs.text.columns import Kind
 from noii_codecs.units import DOLLAR, HOUR, MINUTE, PRICE_PLACES, SECOND
 
 _NULL = np.frombuffer(b"null", np.uint8)
-_CONTROL = np.frombuffer(b"".join(rb"\u%04x" % byte for byte in range(SPACE)), np.uint8)
-_CONTROL_LENGTH = len(_CONTROL) // SPACE
+_DELETE, _CONTROLS_END, _LATIN_LEAD = 0x7F, 0xA0, 0xC2  # in UTF-8, U+0080 to U+00BF follow that lead
+_CONTROL = np.frombuffer(b"".join(rb"\u%04x" % byte for byte in range(_CONTROLS_END)), np.uint8)
+_CONTROL_LENGTH = len(_CONTROL) // _CONTROLS_END
 
 LONGEST_VALUE = 255 * _CONTROL_LENGTH + 2
 """An id of nothing but control characters, in quotes."""
@@ -80,9 +81,17 @@ def _time(out: Bytes, at: int, time_ns: int) -> int:
 
 
 @kernel
+def _control(out: Bytes, at: int, code: int) -> int:
+    return _copy(out, at, _CONTROL, code * _CONTROL_LENGTH, (code + 1) * _CONTROL_LENGTH)
+
+
+@kernel
 def _character(out: Bytes, at: int, byte: int, is_json: bool) -> int:
-    if is_json and byte < SPACE:
-        return _copy(out, at, _CONTROL, byte * _CONTROL_LENGTH, (byte + 1) * _CONTROL_LENGTH)
+    """In JSON no control is left for a terminal to act on, the 8-bit ones included."""
+    if is_json and _DELETE < byte < _CONTROLS_END and out[at - 1] == _LATIN_LEAD:
+        return _control(out, at - 1, byte)
+    if is_json and (byte < SPACE or byte == _DELETE):
+        return _control(out, at, byte)
     if byte == QUOTE or (is_json and byte == BACKSLASH):
         at = _byte(out, at, BACKSLASH if is_json else QUOTE)
     return _byte(out, at, byte)
