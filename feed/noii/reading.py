@@ -89,6 +89,18 @@ class Recording(Messages):
         return arrays.to_numpy(self.blocks(), size_of(self._source))
 
 
+class _Broadcast(Recording):
+    """A publisher's session. Each pass subscribes afresh, from its first message."""
+
+    def blocks(self) -> Iterator[Block]:
+        from noii.net.subscriber import Subscriber
+
+        on_gap = (lambda gap: log.warning("%s", gap)) if self._partial else None
+        with Subscriber(os.fspath(self._source), on_gap=on_gap) as feed:
+            feed.selection = self.selection = self.selection.afresh()
+            yield from self._sieve.sift(feed.blocks())
+
+
 def read(
     path: FilePath,
     *,
@@ -100,15 +112,18 @@ def read(
     min_imbalance: int | None = None,
     partial: bool = False,
 ) -> Recording:
-    """The indicators and cross trades of ITCH 5.0, NOIView, a capture or a Databento file; `-` is stdin.
+    """The indicators and cross trades of ITCH 5.0, NOIView, a capture or a Databento file.
 
+    `path` may also be `-` for stdin, or a publisher's address, which is read until its session ends.
     `types` names other messages, or is `"all"`. Times are as `"15:55"` or in nanoseconds, and `until` is the
     first that is left out. A file that is cut short, or a capture with gaps, raises `CutShort` after its
     whole messages; with `partial`, it logs a warning instead.
     """
-    if path != "-":
+    is_address = isinstance(path, str) and "://" in path
+    if path != "-" and not is_address:
         try:
             os.stat(path)
         except OSError as error:
             raise InputError(f"cannot read {name_of(path)}: {error.strerror}") from None
-    return Recording(path, Selection(symbols, types), Sieve(crosses, since, until, min_imbalance), partial)
+    kind = _Broadcast if is_address else Recording
+    return kind(path, Selection(symbols, types), Sieve(crosses, since, until, min_imbalance), partial)

@@ -83,6 +83,19 @@ def test_nothing_to_draw(symbol, choice, complaint):
         story_of(symbol, **choice)
 
 
+def test_of_several_days_the_last_is_drawn(caplog):
+    days = [indicator(time, "A", day) for day in (1, 2) for time in ("15:50", "15:55")]
+    assert [each.imbalance for each in story_of("A", days).indicators] == [2, 2]
+    assert "2 days of A" in caplog.text
+
+
+def test_equal_prices_do_not_hide_one_another():
+    prices = compose(story_of("A", [indicator("15:55", "A", 1, 20, 20, 20)]), Schedule()).axes[0]
+    curves = sorted((each for each in prices.lines if ", last" in each.get_label()), key=lambda c: c.zorder)
+    widths = [curve.get_linewidth() for curve in curves]
+    assert widths[0] > widths[1] > widths[2]
+
+
 def test_dollar_signs_are_not_mathematics():
     file = io.BytesIO()
     draw(story_of("$\\x$", [indicator("15:55", "$\\x$")]), Schedule(), file, "svg")

@@ -1,6 +1,7 @@
 """`noii watch` on a real pseudo-terminal, and `noii plot`, as processes."""
 
 import fcntl
+import gzip
 import os
 import pty
 import subprocess
@@ -9,7 +10,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.looking.feeds import save
+from tests.looking.feeds import CLOSE, save
+from tests.wire.captures import noiview, packet, pcapng
 
 ORDERS = Path(__file__).parents[2] / "configs/orders.csv"
 
@@ -84,6 +86,18 @@ def test_a_cut_file_is_drawn_and_then_told(run_noii, tmp_path):
     done = run_noii("plot", "-", "--symbol", "AAPL", "-o", picture, input=cut, text=False, status=1)
     assert b"cut short" in done.stderr
     assert picture.read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_cut_before_the_auction_is_given_as_the_cause(run_noii, tmp_path):
+    cut = save(tmp_path).read_bytes()[:100]
+    done = run_noii("plot", "-", "-s", "AAPL", "-o", tmp_path / "a.png", input=cut, text=False, status=1)
+    assert b"cut short" in done.stderr
+
+
+def test_a_zipped_capture_of_noiview_on_standard_input(run_noii):
+    capture = gzip.compress(pcapng([packet(1, *map(noiview, CLOSE[:7]))]))
+    lines = run_noii("watch", "-", input=capture, text=False).stdout.splitlines()
+    assert lines[3].split()[:2] == [b"AAPL", b"+6,000"]
 
 
 def test_a_failed_plot_keeps_the_old_one(run_noii, tmp_path):

@@ -38,12 +38,20 @@ def test_bad_input_is_one_line_and_spoils_no_output(run_noii, tmp_path):
 
 def test_the_input_is_never_the_output(run_noii, recorded):
     path = recorded([cross()])
-    run_noii("decode", path, "-o", path, status=1)
+    run_noii("decode", path, "-o", path, "--format", "csv", status=1)
     assert path.read_bytes() == frame([cross()])
 
 
-def test_an_unknown_type_is_bad_usage(run_noii, recorded):
-    assert "did you mean cross" in run_noii("decode", recorded([]), "--type", "cros", status=2).stderr
+@pytest.mark.parametrize(
+    ("options", "told"),
+    [
+        (["-t", "cros"], "did you mean cross"),
+        (["-s", ""], "empty"),
+        (["-o", "a.csv.zst"], "cannot write .zst"),
+    ],
+)
+def test_bad_usage(run_noii, recorded, tmp_path, options, told):
+    assert told in run_noii("decode", recorded([]), *options, status=2, cwd=tmp_path).stderr
 
 
 @pytest.mark.parametrize("form", ["table", "parquet"])

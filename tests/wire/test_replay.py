@@ -35,6 +35,18 @@ def test_a_capture_starts_at_its_close_and_ends_normally(run_noii, start_noii, t
     assert "from 15:54:59" in replay.communicate()[1] and replay.returncode == 0
 
 
+def test_read_takes_the_address_of_a_replay(start_noii, recorded, tmp_path):
+    messages = [indicator(imbalance=5), indicator(symbol="B", locate=2), indicator(), cross()]
+    address = f"ipc://{tmp_path}/f"
+    start_noii("replay", recorded(messages), "--bind", address, "--speed", "max", "--wait-for", 1)
+    assert list(map(bytes, noii.read(address, symbols="AAPL", min_imbalance=6))) == [indicator()]
+
+
+def test_a_second_day_is_told_of_once(caplog):
+    Tape([index_frames(frame([indicator(), cross()]))] * 3, io.BytesIO())
+    assert caplog.text.count("goes back to 15:55:00") == 1
+
+
 def test_messages_keep_their_order_and_spacing_and_the_evening_is_not_waited_for():
     stamps = [5, 900_000, 3, 2_000_000, SECOND]
     messages = [

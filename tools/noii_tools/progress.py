@@ -2,7 +2,8 @@
 
 import logging
 import sys
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+from contextlib import contextmanager, nullcontext
 
 from noii.reading import Messages, Recording
 from noii_codecs.binaryfile import Block
@@ -13,10 +14,17 @@ log = logging.getLogger("noii")
 LONG_BYTES = 32 << 20
 
 
-def with_progress(messages: Messages, source: str) -> Iterator[Block]:
-    """The blocks. While they are read from a long file, a bar shows on stderr, if that is a terminal."""
-    if not isinstance(messages, Recording) or not sys.stderr.isatty() or size_of(source) < LONG_BYTES:
+def with_progress(messages: Messages, source: str, hidden: bool = False) -> Generator[Block]:
+    """The blocks, with a `progress_bar` until the last of them."""
+    with nullcontext() if hidden else progress_bar(messages, source):
         yield from messages.blocks()
+
+
+@contextmanager
+def progress_bar(messages: Messages, source: str) -> Iterator[None]:
+    """Show how much of a long file has been read, if stderr is a terminal."""
+    if not isinstance(messages, Recording) or not sys.stderr.isatty() or size_of(source) < LONG_BYTES:
+        yield
         return
     from rich.console import Console
     from rich.progress import BarColumn, DownloadColumn, Progress, TimeRemainingColumn, TransferSpeedColumn
@@ -34,6 +42,6 @@ def with_progress(messages: Messages, source: str) -> Iterator[Block]:
         messages.follow(lambda count: bar.advance(task, count))
         log.addFilter(make_way)
         try:
-            yield from messages.blocks()
+            yield
         finally:
             log.removeFilter(make_way)

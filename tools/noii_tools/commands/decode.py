@@ -1,7 +1,7 @@
 """`noii decode`: the messages of a file or a live feed, in a format for people or for programs."""
 
 import sys
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from contextlib import closing
 from enum import StrEnum
 from itertools import chain, islice
@@ -45,6 +45,7 @@ _SUFFIXES = {f".{form}": form for form in Format} | {
     ".feather": Format.ARROW,
     ".pq": Format.PARQUET,
 }
+_NOT_WRITTEN = ".zst", ".bz2", ".xz", ".zip", ".xlsx", ".xls", ".tsv", ".npz", ".h5", ".itch", ".pcap", ".dbn"
 
 
 def decode(
@@ -97,19 +98,22 @@ def decode(
     server_key: keyoptions.ServerKey = None,
 ) -> None:
     """Print the indicators and crosses of a file or a live feed."""
-    from noii_codecs.decoding.selection import Selection
+    from noii_codecs.decoding.selection import Selection, split_names
     from noii_codecs.decoding.sieve import Sieve
     from noii_codecs.decoding.summary import write_summary
     from noii_codecs.decoding.writers import write_blocks
     from noii_codecs.files import open_output
     from noii_tools.progress import with_progress
 
+    for flag, names in ("--symbol", symbols), ("--type", types), ("--cross", crosses):
+        if names and not split_names(names):  # as a shell variable that was never set gives
+            raise typer.BadParameter("it is empty, so nothing would be printed", param_hint=flag)
     types = types or (["all"] if stats else None)
     try:
         chosen, sieve = Selection(symbols, types).types, Sieve(crosses, since, until, min_imbalance)
     except InputError as error:
         raise typer.BadParameter(str(error)) from None
-    form = form or _SUFFIXES.get(PurePath(output.lower().removesuffix(".gz")).suffix, Format.TABLE)
+    form = form or _format_of(output)
     if stats and form not in (Format.TABLE, Format.JSONL):
         raise typer.BadParameter(f"a summary is written as table or jsonl, not {form}", param_hint="--stats")
     on_screen = output == "-" and sys.stdout.isatty()
@@ -125,8 +129,9 @@ def decode(
         ) as messages,
         open_output(output, ["/dev/stdin" if source == "-" else source]) as file,
     ):  # fmt: skip
-        wanted = messages.blocks() if on_screen and not stats else with_progress(messages, source)
-        with closing(_until_the_end(sieve.sift(wanted), limit, sources.is_live(source), endings)) as blocks:
+        wanted = with_progress(messages, source, hidden=on_screen and not stats)
+        with closing(wanted):  # the bar goes before any error is told
+            blocks = _until_the_end(sieve.sift(wanted), limit, sources.is_live(source), endings)
             first = list(islice(blocks, 1))  # so that a source of the wrong kind gets not even a header
             if stats:
                 write_summary(chain(first, blocks), form, file)
@@ -138,9 +143,20 @@ def decode(
         raise NoiiError(f"the output is incomplete: gaps took {lost:,} of the feed's messages")
 
 
+def _format_of(output: str) -> Format:
+    """A name that promises another format is not given a table."""
+    suffix = PurePath(output.lower().removesuffix(".gz")).suffix
+    if suffix in _NOT_WRITTEN:
+        written = ", ".join(f".{form}" for form in Format if form is not Format.TABLE)
+        raise typer.BadParameter(
+            f"cannot write {suffix}; expected {written} or .txt, with or without .gz", param_hint="--output"
+        )
+    return _SUFFIXES.get(suffix, Format.TABLE)
+
+
 def _until_the_end(
     blocks: Iterator["Block"], limit: int | None, live: bool, endings: list[BaseException]
-) -> Generator["Block", None, None]:
+) -> Iterator["Block"]:
     """Blocks up to the limit. A failure that leaves them worth keeping waits in `endings`."""
     from noii_codecs.files import CutShort
 

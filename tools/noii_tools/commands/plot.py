@@ -56,6 +56,7 @@ def plot(
     from noii_tools.looking.schedule import Schedule
     from noii_tools.plot.chart import draw
     from noii_tools.plot.story import Gatherer
+    from noii_tools.progress import progress_bar
 
     try:
         gatherer = Gatherer(symbol)
@@ -68,9 +69,10 @@ def plot(
         sources.open_source(source, types=TYPES, timeout=timeout, key=key, server_key=server_key) as messages,
     ):
         try:
-            gatherer.gather(messages.blocks())
+            with progress_bar(messages, source):
+                gatherer.gather(messages.blocks())
         except (NoiiError, KeyboardInterrupt) as error:
-            if not (gatherer.messages and (live or isinstance(error, CutShort))):
+            if not (gatherer.has_auction and (live or isinstance(error, CutShort))):
                 raise
             ending = error
         draw(gatherer.story(name_of(source), cross and cross[0].upper(), at_ns), schedule, file, kind)

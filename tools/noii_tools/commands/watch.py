@@ -63,13 +63,11 @@ def watch(
         source, types=TYPES, timeout=timeout, key=key, server_key=server_key
     ) as messages:
         if not terminal.has_terminal():
-            terminal.print_still(messages, start_ns, schedule, table)
+            terminal.print_still(messages, source, start_ns, schedule, table)
             return
         feed: Feed
         if isinstance(messages, Subscriber):
             feed = Live(messages, source)
-        elif live:
-            feed = Feed(messages, source)
         else:
             feed = Playback(
                 messages, name_of(source), speed=pace, start_ns=start_ns, rewinds=size_of(source) > 0

@@ -9,7 +9,8 @@ from noii_tools.demo.words import dollars
 from noii_tools.plot.steps import GREY, Steps, Values
 from noii_tools.plot.story import Story
 
-_CURVES = {"far": ("#E69F00", 1.3), "reference": ("#555555", 1.3), "near": ("#0072B2", 2.0)}
+# Each is thinner than the one beneath it, so that all can be seen where they are equal.
+_CURVES = {"far": ("#F0B23F", 3.8), "near": ("#0072B2", 2.0), "reference": ("#444444", 0.9)}
 _COLLAR = "#CC79A7"
 _REACH = 1.5  # how far beyond the other prices a far price or a collar is followed, in their range
 _LEAST_RANGE = 0.001  # of the price
@@ -23,15 +24,15 @@ def draw_prices(axes: Axes, story: Story, steps: Steps) -> None:
     core = np.concatenate([curves["reference"], curves["near"], [crossed or np.nan]])
     axes.set_ylabel("Price, $")
     if not (limits := _limits(core, np.append(curves["far"], collars))):
-        axes.text(0.5, 0.5, "No price was published", transform=axes.transAxes, ha="center", color=GREY)
+        note = axes.text(0.5, 0.5, "No price was published", transform=axes.transAxes, ha="center")
+        note.set(color=GREY, backgroundcolor="white")
         axes.set_yticks([])
         return
     axes.set_ylim(limits)
-    for name in reversed(_CURVES):
+    for depth, name in enumerate(reversed(_CURVES)):
         (colour, width), known = _CURVES[name], curves[name][np.isfinite(curves[name])]
         label = f"{name.capitalize()}, last {dollars(known[-1])}" if len(known) else f"No {name} price"
-        order = 4 if name == "reference" else 3 if name == "near" else 2.5
-        steps.draw(axes, curves[name], colour, label=label, width=width, zorder=order)
+        steps.draw(axes, curves[name], colour, label=label, width=width, zorder=4 - depth / 2)
     _point_beyond(axes, steps, curves["far"])
     _draw_collars(axes, story, steps)
     if story.trade and crossed:

@@ -40,7 +40,7 @@ class Steps:
             axes.fill_between(times, levels, color=colour, alpha=0.25, linewidth=0)
         if not 0 < len(values) <= _FEW:
             return
-        axes.plot(self.edges[:-1], values, "o", color=colour, markersize=5 * width)
+        axes.plot(self.edges[:-1], values, "o", color=colour, markersize=4 + 2 * width)
         if spell and np.isfinite(values[-1]):
             start, end = axes.get_xlim()
             shift, side = (-9, "right") if self.edges[-2] > (start + end) / 2 else (9, "left")

@@ -1,20 +1,28 @@
 """One auction of one symbol, picked out of a feed."""
 
+import logging
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 
+import numpy as np
+
 from noii_codecs.binaryfile import Block
 from noii_codecs.decoding.selection import Selection
 from noii_codecs.errors import InputError
-from noii_codecs.layouts import SYSTEM
+from noii_codecs.layouts import LAYOUTS, SYSTEM
 from noii_codecs.messages import Message, iter_block
+from noii_codecs.symbols import unpack_symbol
+from noii_codecs.units import MINUTE
 from noii_tools.looking import TYPES
 from noii_tools.looking.words import STOPS, cross_name, plain
+
+log = logging.getLogger("noii")
 
 MAX_MESSAGES = 200_000  # of the symbol: more than one a second, all day
 _MAX_NAMES = 1 << 16
 _PREFERENCE = {"C": 0, "O": 1, "H": 2}
+_AUCTION_TYPES = "noii", "eoii", "cross"
 
 
 @dataclass(frozen=True)
@@ -29,35 +37,46 @@ class Story:
 
 
 class Gatherer:
-    """Keeps one symbol's messages. Until the first of them, it keeps the other symbols' names."""
+    """Keeps one symbol's messages of the last day. Until the first, it keeps the other symbols' names."""
 
     def __init__(self, symbol: str) -> None:
         if "," in symbol or not symbol.strip():
             raise InputError(f"{symbol!r} is not a symbol: a chart shows exactly one")
         self._symbol = symbol.strip()
         self._selection = Selection(symbol, TYPES)
-        self._names: set[str] = set()
+        self._names: set[int] = set()
+        self._days = 1
         self._bell_ns: int | None = None
         self.messages: list[Message] = []
 
+    @property
+    def has_auction(self) -> bool:
+        return any(message.type in _AUCTION_TYPES for message in self.messages)
+
     def gather(self, blocks: Iterable[Block]) -> None:
         for block in blocks:
-            is_system = block.data[block.starts] == SYSTEM.code
-            for event in iter_block(Block(block.data, block.starts[is_system])):
+            codes = block.data[block.starts]
+            for event in iter_block(block.only(codes == SYSTEM.code)):
                 self._bell_ns = event.time_ns if event.event == "M" else self._bell_ns
-            self.messages += iter_block(self._selection.apply(block))
+            for message in iter_block(self._selection.apply(block)):
+                if self.messages and message.time_ns < self.messages[-1].time_ns - MINUTE:
+                    self.messages, self._days = [], self._days + 1  # times have no date, but they go back
+                self.messages.append(message)
             if len(self.messages) > MAX_MESSAGES:
                 raise InputError(f"{self._symbol} has more than {MAX_MESSAGES:,} messages, too many to draw")
             if not self.messages and len(self._names) < _MAX_NAMES:
-                named = iter_block(Block(block.data, block.starts[~is_system]))
-                self._names.update(message.symbol or "" for message in named)
+                for code in set(np.unique(codes).tolist()) - {SYSTEM.code}:
+                    symbols = block.only(codes == code).numbers(LAYOUTS[code].span("symbol"))
+                    self._names.update(np.unique(symbols).view(np.int64).tolist())
 
     def story(self, source: str, cross: str | None = None, at_ns: int | None = None) -> Story:
         """The auction nearest to `at_ns`; without it, the last close, or else the last open or halt."""
         if not self.messages:
-            nearest = get_close_matches(self._symbol.upper(), sorted(self._names), 3, 0.5)
+            nearest = get_close_matches(self._symbol.upper(), sorted(map(unpack_symbol, self._names)), 3, 0.5)
             hint = f"; did you mean {' or '.join(map(plain, nearest))}?" if nearest else ""
             raise InputError(f"{source} has no symbol {self._symbol}{hint}")
+        if self._days > 1:
+            log.warning("%s has %d days of %s, and only the last is drawn", source, self._days, self._symbol)
         symbols = {message.symbol for message in self.messages}
         symbol = self._symbol if self._symbol in symbols else self._symbol.upper()
         messages = sorted((each for each in self.messages if each.symbol == symbol), key=lambda m: m.time_ns)
@@ -86,7 +105,7 @@ def _auctions(messages: list[Message]) -> list[list[Message]]:
     auctions: list[list[Message]] = []
     under_way: dict[str | None, list[Message]] = {}
     for message in messages:
-        if message.type in ("noii", "eoii", "cross"):
+        if message.type in _AUCTION_TYPES:
             if message.cross not in under_way:
                 auctions.append(under_way.setdefault(message.cross, []))
             under_way[message.cross].append(message)

@@ -1,5 +1,6 @@
 """A source's auction messages, set aside on disk and then played as a timetable."""
 
+import logging
 import math
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -11,7 +12,9 @@ from noii_codecs.binaryfile import Block, Offsets, blocks_in, frame
 from noii_codecs.files import CHUNK_BYTES
 from noii_codecs.layouts import CROSS, INDICATOR, SYSTEM
 from noii_codecs.messages import encode
-from noii_codecs.units import SECOND
+from noii_codecs.units import MINUTE, SECOND, format_clock
+
+log = logging.getLogger("noii")
 
 AUCTION_TYPES = (
     "noii,eoii,cross,system,directory,trading_action,collar,"
@@ -29,6 +32,7 @@ class Tape:
         self.first_ns: int | None = None  # of an indicator or a cross
         self.first_closing_ns: int | None = None  # of a closing indicator
         self.last_ns = 0  # of an indicator or a cross
+        self._goes_back = False
         latest_ns, closed = 0, False
         for block in blocks:
             spool.write(block.compact().data.data)
@@ -45,7 +49,13 @@ class Tape:
         times = block.only((codes == INDICATOR.code) | (codes == CROSS.code)).numbers(_TIME)
         if len(times):
             self.first_ns = int(times[0]) if self.first_ns is None else self.first_ns
-            self.last_ns = max(self.last_ns, int(times.max()))
+            latest = np.maximum.accumulate(np.maximum(times, self.last_ns))
+            if not self._goes_back and len(back := times[latest - times > MINUTE]):
+                self._goes_back, at = True, format_clock(int(back[0]))
+                log.warning(
+                    "the time goes back to %s, as on another day; what is overdue is sent at once", at
+                )
+            self.last_ns = int(latest[-1])
         indicators = block.only(codes == INDICATOR.code)
         closing = indicators.only(indicators.numbers(INDICATOR.span("cross")) == ord("C"))
         if self.first_closing_ns is None and len(closing.starts):

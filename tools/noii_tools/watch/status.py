@@ -114,8 +114,7 @@ def _state(feed: Feed) -> Run:
         return _live_state(feed)
     if feed.ended:
         return badge("ENDED", DIM)
-    if not isinstance(feed, Playback):
-        return badge("LIVE", BUY) if feed.market.count else badge("WAITING", WARNING)
+    assert isinstance(feed, Playback)
     if feed.seeking:
         return badge("SEEKING", WARNING)
     speed = "max" if feed.speed == math.inf else f"{feed.speed:g}x"

@@ -12,6 +12,7 @@ from noii.reading import Messages
 from noii_codecs.errors import NoiiError
 from noii_codecs.units import DAY
 from noii_tools.looking.schedule import Schedule
+from noii_tools.progress import progress_bar
 from noii_tools.watch import status
 from noii_tools.watch.feeds import Feed, Playback
 from noii_tools.watch.table import Table
@@ -26,11 +27,14 @@ def has_terminal() -> bool:
     return sys.stdout.isatty() and os.environ.get("TERM") != "dumb"
 
 
-def print_still(messages: Messages, start_ns: int | None, schedule: Schedule, table: Table) -> None:
+def print_still(
+    messages: Messages, source: str, start_ns: int | None, schedule: Schedule, table: Table
+) -> None:
     """The board at `start_ns`, or at the end."""
     feed = Playback(messages, "", start_ns=DAY if start_ns is None else start_ns)
-    while feed.step() and feed.seeking:
-        pass
+    with progress_bar(messages, source):
+        while feed.step() and feed.seeking:
+            pass
     if (market := feed.market).count or not feed.error:
         lines = status.heading(feed, schedule, _STILL_WIDTH)[:1]
         lines.append(status.totals(market, table.in_dollars, _STILL_WIDTH))
