@@ -5,7 +5,7 @@ import secrets
 import shutil
 import sys
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import chain
 from pathlib import Path
 from typing import BinaryIO, cast
@@ -52,6 +52,7 @@ def read_chunks(
     """The content, unzipped if it is gzip or zstd, in pieces of up to about `size` bytes as they arrive."""
     try:
         with open(0 if source == "-" else source, "rb", buffering=0, closefd=source != "-") as file:
+            _widen_pipe(file.fileno(), size)
 
             def read() -> bytes:
                 chunk = file.read(size)
@@ -71,6 +72,16 @@ def read_chunks(
         raise FileError(f"cannot read {name_of(source)}: {error.strerror or error}") from None
     except isal_zlib.error:  # type: ignore[misc]
         raise FileError(f"cannot read {name_of(source)}: its gzip data is damaged") from None
+
+
+def _widen_pipe(descriptor: int, size: int) -> None:
+    """A pipe gives only 64 KiB at a time unless it is asked, and each piece has a cost of its own."""
+    if sys.platform == "linux":
+        import fcntl
+
+        with suppress(OSError):  # not a pipe, or past the user's allowance
+            if fcntl.fcntl(descriptor, fcntl.F_GETPIPE_SZ) < size:
+                fcntl.fcntl(descriptor, fcntl.F_SETPIPE_SZ, size)
 
 
 def peek(chunks: Iterator[bytes], length: int) -> tuple[bytes, Iterator[bytes]]:

@@ -90,4 +90,6 @@ class _Indicators:
         hours, places = np.unique(utc_ns // HOUR, return_inverse=True)
         eastern = [datetime.datetime.fromtimestamp(hour * 3600, ZoneInfo(EASTERN)) for hour in hours.tolist()]
         self.days.update(each.toordinal() for each in eastern)
-        return np.add(np.array([each.hour * HOUR for each in eastern], np.uint64)[places], utc_ns % HOUR)
+        times_ns: NDArray[Any] = utc_ns % HOUR
+        times_ns += np.array([each.hour * HOUR for each in eastern], np.uint64)[places]
+        return times_ns
