@@ -135,3 +135,19 @@ def test_a_new_session_is_never_spliced_on():
 def test_a_later_start_is_no_gap(start, first):
     repair = fed(part(5, 10), start=start)
     assert (output(repair), repair.counters.gaps) == (MESSAGES[first - 1 : 10], 0)
+
+
+def test_a_reply_that_overtakes_the_feed_is_no_gap_but_each_skip_of_the_feed_is():
+    repair = fed(part(1, 2))
+    for data in heartbeat(SESSION, 7), part(3, 6):
+        repair.on_packet(parse_packet(data), fetched=True)
+    for data, gaps in (part(3, 6), 0), (part(9, 9), 1), (part(10, 10), 1), (heartbeat(SESSION, 12), 2):
+        repair.on_packet(parse_packet(data))
+        assert repair.counters.gaps == gaps
+
+
+def test_a_late_start_is_one_gap_whichever_socket_shows_it():
+    repair = fed()
+    repair.on_packet(parse_packet(part(1, 2)), fetched=True)
+    repair.on_packet(parse_packet(part(9, 9)))
+    assert repair.counters.gaps == fed(part(9, 9)).counters.gaps == 1

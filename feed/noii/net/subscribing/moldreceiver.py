@@ -67,6 +67,8 @@ class MoldReceiver(Reception):
             except InputError:
                 self.repair.counters.malformed += 1
                 continue
+            if fetched and not packet.message_count:  # some servers say so when they no longer have it
+                continue
             if fetched:
                 self._lanes.answered(packet.sequence, time.monotonic_ns())
             self.repair.on_packet(packet, fetched=fetched)

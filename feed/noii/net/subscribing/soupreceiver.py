@@ -14,7 +14,7 @@ from noii.net.subscribing.reception import TURN_MS, Reception
 from noii.net.subscribing.repair import MAX_SEQUENCE, Run, Start
 from noii_codecs import soup
 from noii_codecs.errors import InputError
-from noii_codecs.mold import Packet
+from noii_codecs.mold import SESSION_LENGTH, Packet
 from noii_codecs.units import SECOND
 
 log = logging.getLogger("noii")
@@ -112,10 +112,10 @@ class SoupReceiver(Reception):
 
     def _act_on(self, kind: bytes, payload: bytes) -> None:
         if kind == soup.ACCEPTED:
-            self._session, sequence = soup.parse_accepted(payload)
+            session, sequence = soup.parse_accepted(payload)
             if not 0 < sequence < MAX_SEQUENCE:
                 raise InputError(f"it accepts the login at sequence {sequence}")
-            self._sequence = sequence
+            self._session, self._sequence = session.ljust(SESSION_LENGTH), sequence
             self._deliver(b"", 0)
             if any(self.repair.missing()):  # it starts later than was asked, so it has no more
                 self.repair.give_up()
@@ -141,7 +141,7 @@ class SoupReceiver(Reception):
             return AccessRefused(f"{rejected}, with the code {code[:8].decode('latin-1')!a}")
         if self.repair.session is None:
             return FeedError(f"{rejected}: no session is available")
-        name, sequence = self.repair.session.decode("latin-1"), self.repair.next_sequence
+        name, sequence = self.repair.session.strip().decode("latin-1"), self.repair.next_sequence
         return SessionChanged(
             f"{rejected}: session {name!a} is gone; the feed stops before sequence {sequence}"
         )
