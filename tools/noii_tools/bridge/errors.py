@@ -2,6 +2,8 @@
 
 from noii_codecs.errors import NoiiError
 
+NO_LEADER = "the stream has no leader"
+
 
 class Setback(NoiiError):
     """It may pass: an election, a lost connection, or another bridge that wrote first."""

@@ -15,7 +15,7 @@ from nats.aio.msg import Msg
 
 from noii_codecs.errors import NoiiError
 from noii_tools.bridge.connection import ANSWER_SECONDS
-from noii_tools.bridge.errors import Setback
+from noii_tools.bridge.errors import NO_LEADER, Setback
 from noii_tools.bridge.records import ID_HEADER, Record
 from noii_tools.bridge.stream import Stream
 
@@ -90,7 +90,7 @@ class Pipeline:
 
     def _fault(self, data: bytes) -> NoiiError | None:
         if not data:
-            return Setback("the stream has no leader")
+            return Setback(NO_LEADER)
         answer = json.loads(data.decode())
         if error := answer.get("error"):
             if error.get("err_code") in _FULL:

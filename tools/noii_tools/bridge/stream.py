@@ -9,6 +9,7 @@ from nats.js.errors import APIError, NotFoundError
 
 from noii_codecs.errors import NoiiError
 from noii_tools.bridge.connection import ANSWER_SECONDS, Connection
+from noii_tools.bridge.errors import NO_LEADER, Setback
 from noii_tools.bridge.records import ID_HEADER, Place, Record, place_after
 from noii_tools.bridge.subjects import Subjects
 
@@ -24,6 +25,7 @@ MIN_MESSAGE_BYTES = 256
 # JetStream's error codes. It has none for a server without JetStream, where nobody answers.
 _NO_JETSTREAM = None, 10039, 10076
 _UNAVAILABLE = 10008
+_NO_MESSAGE = 10037
 _NAME_IN_USE = 10058
 _NOT_CLUSTERED = 10074
 
@@ -57,10 +59,10 @@ class Stream:
 
     async def tail(self) -> Tail:
         with self.connection.asking():
-            try:
-                state = (await self._manager().stream_info(self.name)).state
-            except NotFoundError:
-                raise NoiiError(f"stream {self.name} has been deleted") from None
+            info = await self._manager().stream_info(self.name)
+        if info.cluster and not info.cluster.leader:  # then any replica answers, however far behind
+            raise Setback(NO_LEADER)
+        state = info.state
         if not state.messages:
             return Tail(state.last_seq, None)
         for position in range(state.last_seq, max(state.first_seq - 1, state.last_seq - MAX_STRAYS - 1), -1):
@@ -79,7 +81,9 @@ class Stream:
         with self.connection.asking():
             try:
                 found = await self._manager().get_msg(self.name, position, subject)
-            except NotFoundError:
+            except NotFoundError as error:
+                if error.err_code != _NO_MESSAGE:
+                    raise
                 return None
         name = (found.headers or {}).get(ID_HEADER, "")
         return place_after(Record(found.subject or "", name, found.data or b""))

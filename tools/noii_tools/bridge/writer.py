@@ -68,13 +68,13 @@ class Writer:
 
     async def _watch(self, piece: Piece) -> None:
         """Until the stream holds the piece, or nobody else is writing."""
-        position, since = None, 0.0
+        seen, since = None, 0.0
         while True:
             await self._look(piece.after.session)
             if self._holds(piece):
                 return
-            if self._tail.position != position:
-                position, since = self._tail.position, time.monotonic()
+            if self._tail != seen:
+                seen, since = self._tail, time.monotonic()
             last = self._tail.place
             if not last or last.ended == "complete" or time.monotonic() - since >= STILL_SECONDS:
                 break
