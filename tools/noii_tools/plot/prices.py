@@ -10,7 +10,7 @@ from noii_tools.plot.steps import GREY, Steps, Values
 from noii_tools.plot.story import Story
 
 # Each is thinner than the one beneath it, so that all can be seen where they are equal.
-_CURVES = {"far": ("#F0B23F", 3.8), "near": ("#0072B2", 2.0), "reference": ("#444444", 0.9)}
+_CURVES = {"far": ("#F5C873", 3.8), "near": ("#0072B2", 2.0), "reference": ("#444444", 0.9)}
 _COLLAR = "#CC79A7"
 _REACH = 1.5  # how far beyond the other prices a far price or a collar is followed, in their range
 _LEAST_RANGE = 0.001  # of the price
