@@ -1,6 +1,7 @@
 """One address names a publisher. Its other sockets lie at fixed places beside the feed's."""
 
 import ipaddress
+import os
 import re
 import socket
 from contextlib import ExitStack, suppress
@@ -12,6 +13,8 @@ DEFAULT_ADDRESS = "tcp://127.0.0.1:5555"
 IPC = "ipc://"
 
 _TCP = re.compile(r"tcp://([\w.*-]+|\[[\w:.%]+\]):([0-9]{1,5})", re.ASCII)
+_LOOPBACK_NAMES = "localhost", "lo", "lo0"
+_EVERY_INTERFACE = "*", "0.0.0.0", "[::]"
 _MAX_PORT = 65_535
 _PORTS_TO_TRY = 50
 _MAX_PATH_BYTES = 103  # of a Unix socket, on the least generous system
@@ -59,4 +62,33 @@ def is_local(address: str) -> bool:
     try:
         return ipaddress.ip_address(match[1].strip("[]")).is_loopback
     except ValueError:
-        return match[1] in ("localhost", "lo", "lo0")
+        return match[1] in _LOOPBACK_NAMES
+
+
+def reaches(address: str, bound: str) -> bool:
+    """Would a connection to `address` arrive at a socket that this machine has bound to `bound`?"""
+    target, place = _TCP.fullmatch(address), _TCP.fullmatch(bound)
+    if not target or not place:
+        paths = {os.path.realpath(each.removeprefix(IPC)) for each in (address, bound)}
+        return not target and not place and len(paths) == 1
+    if target[2] != place[2]:
+        return False
+    hosts = _resolve("127.0.0.1" if target[1] in _EVERY_INTERFACE else target[1])
+    if place[1] in _EVERY_INTERFACE:
+        return any(map(_is_own, hosts))
+    return bool(hosts & _resolve("127.0.0.1" if place[1] in _LOOPBACK_NAMES else place[1]))
+
+
+def _resolve(host: str) -> set[str]:
+    try:
+        return {str(found[4][0]) for found in socket.getaddrinfo(host.strip("[]"), None)}
+    except (OSError, UnicodeError):
+        return set()
+
+
+def _is_own(host: str) -> bool:
+    """Only an address of this machine can be bound."""
+    with suppress(OSError), socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET) as probe:
+        probe.bind((host, 0))
+        return True
+    return False

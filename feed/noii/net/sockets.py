@@ -19,7 +19,7 @@ Socket = zmq.Socket[bytes]
 Options = Mapping[zmq.SocketOption, int | bytes]
 
 MAX_INBOUND_BYTES = 1024  # a peer that sends a bound socket a longer frame is disconnected
-FEED_THREAD, _OTHER_THREAD = 1, 2  # of libzmq, as masks: no reply is ever sent ahead of a sweep
+FEED_THREAD, OTHER_THREAD = 1, 2  # of libzmq, as masks: no reply is ever sent ahead of a sweep
 _BACKLOG = 1024
 _RECONNECT_MS = 50
 
@@ -37,7 +37,7 @@ class Sockets:
         self._paths: list[str] = []
 
     def bind(self, kind: int, address: str, options: Options) -> Socket:
-        limits = {zmq.MAXMSGSIZE: MAX_INBOUND_BYTES, zmq.BACKLOG: _BACKLOG, zmq.AFFINITY: _OTHER_THREAD}
+        limits = {zmq.MAXMSGSIZE: MAX_INBOUND_BYTES, zmq.BACKLOG: _BACKLOG, zmq.AFFINITY: OTHER_THREAD}
         bound = self._open(kind, address, {**limits, **options, **_server_options(self.access)})
         if self.gate:
             self.gate.watch(bound)
@@ -82,6 +82,19 @@ class Sockets:
     def hung_up(self) -> bool:
         """Had one of those sockets lost a connection, when `check_admitted` was last called?"""
         return any(handshakes.lost for handshakes in self._handshakes)
+
+    @property
+    def connected(self) -> bool:
+        """Were all of them connected, when `check_admitted` was last called?"""
+        return all(handshakes.connected for handshakes in self._handshakes)
+
+    def pipe(self, sender: int, receiver: int, options: Options) -> tuple[Socket, Socket]:
+        """Two sockets of these kinds, joined to each other within the process."""
+        place = f"inproc://pipe-{len(self._opened)}"
+        ends = self._open(sender, place, options), self._open(receiver, place, options)
+        ends[1].bind(place)
+        ends[0].connect(place)
+        return ends
 
     def close(self, linger_ms: int = 0) -> None:
         """Close every socket, giving what is queued so long to leave."""

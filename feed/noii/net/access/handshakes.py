@@ -37,6 +37,7 @@ class Handshakes:
         self._watched, self._address, self._keyed = watched, address, keyed
         self._succeeded = False
         self._hang_ups = 0
+        self.connected = False
         self.lost = False  # has a connection that had succeeded ended?
         self._events = monitor(watched, _EVENTS)
 
@@ -46,9 +47,9 @@ class Handshakes:
             report = self._events.recv_multipart()[0]
             event, detail = (int.from_bytes(part, sys.byteorder) for part in (report[:2], report[2:]))
             if event == zmq.EVENT_HANDSHAKE_SUCCEEDED:
-                self._succeeded = True
+                self._succeeded = self.connected = True
             elif event == zmq.EVENT_DISCONNECTED:
-                self.lost = self._succeeded
+                self.lost, self.connected = self._succeeded, False
             elif event == zmq.EVENT_HANDSHAKE_FAILED_AUTH:
                 raise AccessRefused(f"{self._address} refused our key: it is not on the allow-list")
             elif detail == zmq.PROTOCOL_ERROR_ZMTP_MECHANISM_MISMATCH:

@@ -1,6 +1,6 @@
 """The by-symbol socket: a frame a message, and only for the topics that somebody has subscribed to."""
 
-from collections import Counter, deque
+from collections import deque
 from itertools import islice
 from typing import Any
 
@@ -14,17 +14,15 @@ from noii.net.protocol import NEWSWIRE_TOPIC
 from noii.net.publishing import outbox
 from noii.net.publishing.latest import LOCATES, Latest
 from noii.net.publishing.subscriptions import Subscriptions
+from noii.net.publishing.topics import Topics
 from noii.net.sockets import Sockets
 from noii_codecs.binaryfile import Block
 from noii_codecs.symbols import SYMBOL_LENGTH
-from noii_codecs.units import SECOND
 
 MAX_TOPICS = 200_000  # different ones, over all subscribers
 SUBSCRIPTION_RATE, SUBSCRIPTION_BURST = 20_000, 200_000  # for one connection
 VALUE_RATE, VALUE_BURST = 50_000, 1_000_000  # the latest values that its subscriptions may match
 BURST_MESSAGES = 50_000  # so far behind the feed, the socket is in a burst until it has caught up
-SETTLING_NS = SECOND // 4  # a subscriber is counted once it has sent no subscription for so long
-_SUBSCRIPTIONS_A_TURN = 256
 _VALUES_A_TURN = 512
 
 
@@ -38,9 +36,7 @@ class BySymbol:
         self.outbox = outbox.Outbox(self.socket)
         self._latest = latest
         self._values = Allowance(VALUE_RATE, VALUE_BURST)
-        self._prefixes: dict[bytes, int | None] = {}  # and the connection that brought each
-        self._brought: Counter[int | None] = Counter()
-        self._peers: dict[int, int] = {}  # when each connection last subscribed
+        self._topics = Topics(self.subscriptions, MAX_TOPICS)
         self._wanted = np.zeros(LOCATES, np.int64)  # how many of the topics match each symbol
         self._wanted_for = 0  # how many symbols there were when that was counted
         self._owed: dict[int, None] = {}  # the locates whose latest values are still to send
@@ -55,11 +51,10 @@ class BySymbol:
 
     def busy(self, now_ns: int) -> bool:
         """Is there something to send, or may a subscriber still be reading?"""
-        return self._unsent or (bool(self._prefixes) and now_ns < self.outbox.read_by_ns)
+        return self._unsent or (bool(self._topics.wanted) and now_ns < self.outbox.read_by_ns)
 
     def subscribers(self, now_ns: int) -> int:
-        """Connections that have subscribed. ZeroMQ does not say whose subscriptions lapse, until all have."""
-        return sum(now_ns - since_ns >= SETTLING_NS for since_ns in list(self._peers.values()))
+        return self._topics.subscribers(now_ns)
 
     def add_snapshots(self, sequence: int, snapshots: list[dict[str, Any]]) -> None:
         """They will go out before the message with that sequence. Any thread may call this."""
@@ -81,21 +76,12 @@ class BySymbol:
         return any((self._latest.lag, self._snapshots, self.outbox, self._owed, self._newswire_owed))
 
     def _take_subscriptions(self, now_ns: int) -> None:
-        """Only a topic's last change in a turn is worked on, so that repeating one costs us nothing."""
-        changes = self.subscriptions.take(now_ns, _SUBSCRIPTIONS_A_TURN)
-        for subscribed, prefix, peer in {change.topic: change for change in changes}.values():
-            locates = self._latest.matching(prefix)
-            if subscribed != (prefix in self._prefixes):  # libzmq tells only of the last to cancel a topic
-                self._wanted[locates] += 1 if subscribed else -1
-                owner = self._prefixes.setdefault(prefix, peer) if subscribed else self._prefixes.pop(prefix)
-                self._brought[owner] += 1 if subscribed else -1
-            if subscribed and peer is not None:
-                self._owe_values(prefix, locates, peer, now_ns)
-        self._peers |= {peer: now_ns for subscribed, _, peer in changes if subscribed and peer is not None}
-        if not self._prefixes:
-            self._peers.clear()
-        if len(self._prefixes) > MAX_TOPICS and (greediest := self._brought.most_common(1)[0][0]) is not None:
-            self.subscriptions.hang_up(greediest, now_ns, "it has the most of too many topics")
+        for change, is_news in self._topics.take(now_ns):
+            locates = self._latest.matching(change.topic)
+            if is_news:
+                self._wanted[locates] += 1 if change.subscribed else -1
+            if change.subscribed and change.peer is not None:
+                self._owe_values(change.topic, locates, change.peer, now_ns)
 
     def _owe_values(self, prefix: bytes, locates: list[int], peer: int, now_ns: int) -> None:
         newswire = NEWSWIRE_TOPIC.startswith(prefix[:SYMBOL_LENGTH])
@@ -135,5 +121,5 @@ class BySymbol:
 
     def _count_wanted(self) -> None:
         self._wanted_for = len(self._latest.topics)
-        locates = [locate for prefix in self._prefixes for locate in self._latest.matching(prefix)]
+        locates = [locate for prefix in self._topics.wanted for locate in self._latest.matching(prefix)]
         self._wanted = np.bincount(np.array(locates, np.int64), minlength=LOCATES)

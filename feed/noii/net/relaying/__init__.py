@@ -1,0 +1,1 @@
+"""The relay: a publisher's feed, by-symbol and recovery sockets, carried on to more subscribers."""
