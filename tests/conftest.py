@@ -14,9 +14,10 @@ NOII = str(Path(sys.executable).with_name("noii"))
 os.environ["NUMBA_BOUNDSCHECK"] = "1"
 
 
-def pytest_collection_finish(session):
-    """Compile the engine before any test's clock starts."""
-    if session.items and not session.config.option.collectonly:
+@pytest.hookimpl(tryfirst=True)
+def pytest_sessionstart(session):
+    """Compile the engine before any test's clock starts, and once for all the workers."""
+    if not hasattr(session.config, "workerinput") and not session.config.option.collectonly:
         orders = Path(__file__).parents[1] / "configs/orders.csv"
         subprocess.run([NOII, "run", orders, "-o", os.devnull], capture_output=True, check=False)
 

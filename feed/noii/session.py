@@ -55,7 +55,7 @@ class Session:
         self._crossed = self._finished = False
         self._file_orders = orders.new_orders if orders else 0
         if orders and day.close_assumed and (sign := sign_of_early_close(orders.date, orders.last_ns)):
-            log.warning("warning: the close is at 16:00, but %s %s", orders.name, sign)
+            log.warning("the close is at 16:00, but %s %s", orders.name, sign)
         blocks = iter(()) if itch is None else whole_messages(itch)
         first_block = list(itertools.islice(blocks, 1))  # a bad file is refused before any compiling
         self._driver = Driver(day, sink, reporting)

@@ -5,7 +5,6 @@ import json
 from functools import partial
 
 import nats
-from nats.js.api import ConsumerConfig
 
 import noii
 from noii_tools.bridge.connection import Connection
@@ -57,15 +56,13 @@ def wait_until_holds(url, stream, count):
 
 
 def contents(url, stream):
-    """Each record's id and payload, with a marker's JSON decoded."""
+    """Each record's id and payload, with a marker's JSON decoded. A consumer might land on a dead server."""
 
     async def read(jetstream):
-        count = (await jetstream.stream_info(stream)).state.messages
-        config = ConsumerConfig(ack_policy="none", mem_storage=True, num_replicas=1)
-        consumer = await jetstream.pull_subscribe(f"{stream}.>", stream=stream, config=config)
-        found = []
-        while len(found) < count:
-            found += await consumer.fetch(min(count - len(found), 2000), timeout=30)
+        state = (await jetstream.stream_info(stream)).state
+        positions, found = range(state.last_seq - state.messages + 1, state.last_seq + 1), []
+        for first in range(0, len(positions), 200):
+            found += await asyncio.gather(*(jetstream.get_msg(stream, n) for n in positions[first:][:200]))
         return found
 
     return [

@@ -46,6 +46,12 @@ def test_every_measure_is_taken_and_drawn(run_noii, tmp_path, scratch):
     assert not list(scratch.iterdir()) and not processes_in(scratch)
 
 
+def test_subscribers_behind_a_relay_get_every_tick(run_noii):
+    flags = "--symbols", 50, "--ticks", 10, "--warm-up", 2, "--subscribers", 2, "--rate", 0
+    (run,) = json.loads(run_noii("latency", *flags, "--transport", "tcp", "--relay", "--json").stdout)["runs"]
+    assert (run["measures"]["last_packet"]["samples"], run["lost_messages"]) == (20, 0)
+
+
 def test_a_running_publisher_is_measured_and_a_threshold_sets_the_status(run_noii, start_noii):
     address = free_address()
     start_noii("publish", ORDERS, "--bind", address, "--speed", 20, "--start", "15:55", "--wait-for", 1)

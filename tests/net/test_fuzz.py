@@ -85,7 +85,7 @@ def test_bytes_that_are_not_zeromq(address, tmp_path, keyed):
 )
 def test_the_subscriber(address, connect, monkeypatch, heard, replies, start):
     monkeypatch.setattr(repair, "RETRY_NS", 1)
-    monkeypatch.setattr(receiver, "_TURN_MS", 1)
+    monkeypatch.setattr(receiver, "TURN_MS", 1)
     with (
         connect(zmq.XPUB, address, bind=True) as source,
         connect(zmq.ROUTER, f"{address}.recovery", bind=True) as recovery,

@@ -1,6 +1,5 @@
 """The `noii` command: its subcommands, its logging and its exit statuses."""
 
-import logging
 import os
 import sys
 from importlib import import_module
@@ -10,6 +9,7 @@ import typer
 from typer.core import TyperGroup
 
 from noii_codecs.errors import NoiiError
+from noii_tools.logs import inert, start_logging
 
 # Each is a function of that name in the module of that name under `commands`, beside its `EXAMPLE`.
 COMMANDS = [
@@ -90,32 +90,17 @@ def _drop_output() -> None:
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
-def _inert(text: str) -> str:
-    """With nothing in it that a terminal would act on."""
-    return "".join(
-        letter if letter.isprintable() or letter == "\n" else ascii(letter)[1:-1] for letter in text
-    )
-
-
-class _InertFormatter(logging.Formatter):
-    def format(self, record: logging.LogRecord) -> str:
-        return _inert(super().format(record))
-
-
 def _fail(cause: str) -> NoReturn:
     try:
         sys.stdout.flush()
     except OSError:
         _drop_output()
-    print(f"noii: {_inert(cause)}", file=sys.stderr)
+    print(f"noii: {inert(cause)}", file=sys.stderr)
     sys.exit(FAILED)
 
 
 def main() -> None:
-    handler = logging.StreamHandler()
-    handler.setFormatter(_InertFormatter("noii: %(message)s"))
-    logging.basicConfig(handlers=[handler])
-    logging.getLogger("noii").setLevel(logging.INFO)
+    start_logging()
     try:
         build_app()(prog_name="noii")
     except KeyboardInterrupt:

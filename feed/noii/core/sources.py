@@ -58,4 +58,4 @@ def whole_messages(path: FilePath) -> Iterator[Block]:
     try:
         yield from read_blocks(path)
     except CutShort as error:
-        log.warning("warning: %s; the whole messages are used", error)
+        log.warning("%s; the whole messages are used", error)

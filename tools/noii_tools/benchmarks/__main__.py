@@ -8,10 +8,13 @@ from typing import Annotated
 import typer
 
 from noii_codecs.errors import NoiiError
-from noii_tools.benchmarks import building, decoding, delivery, scaling, searching, starting
+from noii_tools.benchmarks import bridging, building, decoding, delivery, scaling, searching, starting
+from noii_tools.logs import start_logging
 
 BENCHMARKS = {
     "delivery": delivery.delivery,
+    "fanout": delivery.fanout,
+    "bridge": bridging.bridge,
     "search": searching.search,
     "itch": building.itch,
     "csv": building.csv,
@@ -30,7 +33,7 @@ def main(
 ) -> None:
     if unknown := set(names or ()) - BENCHMARKS.keys():
         raise typer.BadParameter(f"no benchmark {min(unknown)!r}; there are {', '.join(BENCHMARKS)}")
-    logging.basicConfig(format="noii: %(message)s", level=logging.WARNING)
+    start_logging(logging.WARNING)
     print("| Work | noii | Against | Ratio | Target |\n|---|---|---|---|---|")
     for name in names or BENCHMARKS:
         with tempfile.TemporaryDirectory(prefix="noii-bench-") as folder:

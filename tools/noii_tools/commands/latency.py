@@ -14,11 +14,12 @@ from noii_codecs.errors import InputError, NoiiError
 from noii_codecs.extras import require_extra
 from noii_tools.keyoptions import Key, ServerKey
 from noii_tools.latency.plan import MAX_RATE, MAX_SUBSCRIBERS, MAX_TICKS, MAX_WARM_UP, TRANSPORTS, Plan
-from noii_tools.running.options import Text, option
+from noii_tools.running.options import Switch, Text, option, switch
 from noii_tools.simulator.scenarios import MOST_SYMBOLS
 
 EXAMPLE = """
     noii latency --symbols 500 --ticks 50 --transport ipc
+    noii latency --subscribers 10 --relay --speed 5 --ticks 50
     noii latency --json --plot latency.png --threshold p50=3x --threshold ack.p99=10ms
     noii latency --attach tcp://127.0.0.1:5555 --ticks 60
 """
@@ -26,12 +27,9 @@ EXAMPLE = """
 Transport = Enum("Transport", {name: name for name in (*TRANSPORTS, "both")})  # type: ignore[misc]
 
 _PICTURES = ("png", "svg", "pdf")
-_ATTACHED = {
-    "rate": 0,
-    "ticks": 30,
-    "warm_up": 2,
-}  # its ticks may be a second apart, and its book is not ours
-_OWN_ONLY = ("symbols", "speed", "journal")
+# Another publisher's ticks may be a second apart, and its book is not ours.
+_ATTACHED = {"rate": 0, "ticks": 30, "warm_up": 2}
+_OWN_ONLY = ("symbols", "speed", "journal", "relay")
 
 
 def _number(least: float, most: float, purpose: str) -> Any:
@@ -53,6 +51,7 @@ def latency(
     journal: Annotated[
         bool | None, typer.Option(help="Measure orders with the journal too; on by default.")
     ] = None,
+    relay: Annotated[Switch, switch("--relay", "Put a relay in front of the subscribers.")] = None,
     seed: Annotated[int, typer.Option(metavar="N", min=0, help="Of the close and the live orders.")] = 0,
     attach: Annotated[Text, option("ADDRESS", "Measure a publisher that is running on this machine.")] = None,
     key: Key = None,
@@ -75,9 +74,9 @@ def latency(
         thresholds = [read_threshold(text) for text in threshold or ()]
     except InputError as error:
         raise typer.BadParameter(str(error), param_hint="--threshold") from None
-    if attach is not None and any(flag is not None for flag in (symbols, speed, transport, journal)):
+    if attach is not None and any(flag is not None for flag in (symbols, speed, transport, journal, relay)):
         raise typer.BadParameter(
-            "it takes no --symbols, --speed, --transport or --journal", param_hint="--attach"
+            "it takes no --symbols, --speed, --transport, --journal or --relay", param_hint="--attach"
         )
     if attach is None and (key or server_key):
         raise typer.BadParameter("keys go with --attach", param_hint="--key")
@@ -90,7 +89,7 @@ def latency(
         require_extra("plot", "matplotlib", "--plot")
     flags: dict[str, Any] = {
         "symbols": symbols, "subscribers": subscribers, "rate": rate, "ticks": ticks, "warm_up": warm_up,
-        "speed": speed, "journal": journal, "seed": seed, "key": key, "server_key": server_key,
+        "speed": speed, "journal": journal, "relay": relay, "seed": seed, "key": key, "server_key": server_key,
     }  # fmt: skip
     given = {name: value for name, value in flags.items() if value is not None}
     plan = Plan(**(given if attach is None else _ATTACHED | given))

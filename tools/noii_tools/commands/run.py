@@ -47,9 +47,7 @@ def run(
     if settings.journal:
         history = read_history(settings.journal, terms_of(day, settings.orders, settings.itch))
         if history.torn_bytes:
-            log.warning(
-                "warning: the journal has a torn tail of %d bytes, which is ignored", history.torn_bytes
-            )
+            log.warning("the journal has a torn tail of %d bytes, which is ignored", history.torn_bytes)
     with open_outputs(settings) as outputs:
         session = load_session(settings, day, outputs)
         if history:

@@ -18,6 +18,7 @@ from noii_tools.latency.enquiries import Enquiries
 from noii_tools.latency.listener import Heard, listen
 from noii_tools.latency.plan import ORDERS_WARM_UP_NS, Plan
 from noii_tools.latency.trader import Traded, trade
+from noii_tools.latency.venue import relaying
 from noii_tools.latency.workers import Worker
 
 log = logging.getLogger("noii")
@@ -47,10 +48,15 @@ def observe(plan: Plan, address: str, folder: Path, publisher: Worker | None = N
         enquiries = stack.enter_context(closing(Enquiries(plan, address, clock, check, bool(publisher))))
         if not publisher and enquiries.status().ends_session:
             raise NoiiError(f"the session at {address} has ended")
+        enquiries.status()  # our own publisher answers once it has loaded, and so holds its ports
+        feed_address = address
+        if plan.relay:
+            feed_address, relay = stack.enter_context(relaying(address))
+            workers.append(relay)
         bare_address = f"{IPC}{folder}/bare" if address.startswith(IPC) else "tcp://127.0.0.1:*"
         baseline = stack.enter_context(closing(Baseline(bare_address, clock)))
         listeners = [
-            stack.enter_context(Worker("subscriber", listen, plan, address, baseline.address))
+            stack.enter_context(Worker("subscriber", listen, plan, feed_address, baseline.address))
             for _ in range(plan.subscribers)
         ]
         traders = [stack.enter_context(Worker("order client", trade, plan, address))] if plan.rate else []
@@ -60,7 +66,6 @@ def observe(plan: Plan, address: str, folder: Path, publisher: Worker | None = N
         while not baseline.has_subscribers(plan.subscribers):
             check()
         _symbols_in(b"")  # loads the kernels
-        enquiries.status()  # our own publisher answers once it has loaded
         for listener in listeners:
             listener.tell(None)
         for listener in listeners:

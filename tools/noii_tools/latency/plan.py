@@ -39,5 +39,6 @@ class Plan:
     speed: float = 30
     seed: int = 0
     journal: bool = True
+    relay: bool = False  # between the publisher and the subscribers
     key: str | None = None
     server_key: str | None = None

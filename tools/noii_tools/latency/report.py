@@ -32,9 +32,10 @@ _LABEL_WIDTH = max(map(len, MEASURES.values()))
 
 def heading(run: Run, settings: dict[str, Any]) -> str:
     ticks, subscribers = run.counts["ticks"], settings["subscribers"]
+    place = " behind a relay" if settings.get("relay") else ""
     return (
         f"{run.transport}: {ticks:,} ticks of {run.counts['messages'] // ticks:,} messages, "
-        f"{subscribers} subscriber{'s' * (subscribers != 1)}, {settings['rate']:,} live orders a second"
+        f"{subscribers} subscriber{'s' * (subscribers != 1)}{place}, {settings['rate']:,} live orders a second"
     )
 
 

@@ -1,4 +1,4 @@
-"""The harness's own publisher: the code of `noii publish`, on a simulated close."""
+"""The harness's own publisher and relay: the code of the two commands, on a simulated close."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -34,6 +34,22 @@ def publishing(plan: Plan, orders: Path, transport: str, folder: Path) -> Iterat
     )
     with Worker("publisher", _publish, settings) as worker:
         yield settings.bind, worker
+
+
+@contextmanager
+def relaying(source: str) -> Iterator[tuple[str, Worker]]:
+    """Its address, on the transport of `source`, and its process."""
+    address = f"{source}-relay" if source.startswith(IPC) else free_address()
+    with Worker("relay", _relay, source, address) as worker:
+        yield address, worker
+
+
+def _relay(parent: Parent, source: str, address: str) -> None:
+    parent.die_on_stop()
+    from noii.net.relaying.relay import Relay
+
+    with Relay(source, address) as relay:
+        relay.run(lambda: False)
 
 
 def _publish(parent: Parent, settings: Settings) -> None:

@@ -12,6 +12,7 @@ from contextlib import suppress
 from typing import Any, Self
 
 from noii_codecs.errors import NoiiError
+from noii_tools.logs import start_logging
 
 _GRACE_SECONDS = 5
 
@@ -97,10 +98,10 @@ class Parent:
 
 def work() -> None:
     """Of a job's log, only warnings are shown, and the notice that explains a slow first start."""
-    logging.basicConfig(format="noii: %(message)s")
-    log = logging.getLogger("noii")
-    log.setLevel(logging.INFO)
-    log.addFilter(lambda record: record.levelno > logging.INFO or record.module == "jitcache")
+    start_logging()
+    logging.getLogger("noii").addFilter(
+        lambda record: record.levelno > logging.INFO or record.module == "jitcache"
+    )
     parent = Parent()
     with suppress(EOFError, BrokenPipeError):
         job, arguments = parent.hear()

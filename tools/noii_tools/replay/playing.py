@@ -83,7 +83,7 @@ def _whole_messages(source: str) -> Iterator[Block]:
         with open_source(source, types=AUCTION_TYPES) as messages:
             yield from with_progress(messages, source)
     except CutShort as cut:
-        log.warning("warning: %s; the whole messages are used", cut)
+        log.warning("%s; the whole messages are used", cut)
 
 
 def _usual_start(tape: Tape) -> int:

@@ -24,7 +24,7 @@ def load_session(settings: Settings, day: Day, sink: Sink) -> Session:
         log.warning("there is no order file and no --itch, so the session has no symbols")
     orders = OrderFile(settings.orders, settings.sort) if settings.orders else None
     if orders and orders.date and day.date and orders.date != day.date:
-        log.warning("warning: the events are dated %s, and run as if on %s", orders.date, day.date)
+        log.warning("the events are dated %s, and run as if on %s", orders.date, day.date)
     return Session(day, sink, orders=orders, itch=settings.itch, reporting=settings.reports is not None)
 
 

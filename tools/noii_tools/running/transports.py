@@ -35,11 +35,9 @@ def announce(plan: Plan, keyed: bool) -> None:
             "serving SoupBinTCP on %s to %s", soup.place, "the listed logins" if soup.logins else "any login"
         )
     if exposed := _exposed(plan):
-        log.warning("warning: the feed is not encrypted on %s, which other machines can reach", exposed)
+        log.warning("the feed is not encrypted on %s, which other machines can reach", exposed)
     elif keyed and any(plan):
-        log.warning(
-            "warning: --key does not cover MoldUDP64 or SoupBinTCP, which this machine's users can reach"
-        )
+        log.warning("--key does not cover MoldUDP64 or SoupBinTCP, which this machine's users can reach")
 
 
 def _mold(settings: Settings) -> MoldPlan | None:

@@ -73,7 +73,7 @@ def read_history(folder: str, terms: Terms, date: str | None = None) -> History:
         cause = error.strerror if isinstance(error, OSError) else str(error)
         raise InputError(f"cannot use the journal in {folder}: {cause}") from None
     if header.release != release():
-        log.warning("warning: the journal is from noii %.20a, whose feed may differ", header.release)
+        log.warning("the journal is from noii %.20a, whose feed may differ", header.release)
     return history
 
 

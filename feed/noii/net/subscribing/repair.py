@@ -49,9 +49,7 @@ class Repair:
     def __init__(self, start: Start, timeout_ns: int | None, now_ns: int) -> None:
         self.counters = Counters()
         self.session: bytes | None = None
-        self.next_sequence = (
-            1 if start == "beginning" else start if isinstance(start, int) else 0
-        )  # 0: unknown
+        self.next_sequence = start if isinstance(start, int) else int(start == "beginning")  # 0: unknown
         self.head = 1  # the publisher's next sequence, as far as is known
         self.done = False
         self._wants_latest = start == "latest"
@@ -102,9 +100,7 @@ class Repair:
         `swamped` says that packets are queueing. A gap may then lie far down the queue, and must be asked
         for before the publisher leaves.
         """
-        self._silence_ns += min(
-            now_ns - self._polled_ns, HEARTBEAT_NS
-        )  # in a longer stall, it was we who slept
+        self._silence_ns += min(now_ns - self._polled_ns, HEARTBEAT_NS)  # a longer stall was our own
         self._polled_ns = now_ns
         timeout_ns = self._timeout_ns or (self.session and DEFAULT_TIMEOUT_NS)
         if not self.done and not self._ended and timeout_ns and self._silence_ns >= timeout_ns:

@@ -16,10 +16,8 @@ from noii_codecs import mold
 from noii_codecs.units import SECOND
 
 MAX_BURST_BYTES = 24_000  # sent back to back, or a millisecond's worth if that is less
-FIRST_MARKERS, MARKER_NS = (
-    3,
-    50 * MILLISECOND,
-)  # so many end markers go out, so far apart, even without linger
+FIRST_MARKERS = 3  # so many end markers go out even without linger
+MARKER_NS = 50 * MILLISECOND  # between those
 _READ_BYTES = 128_000
 _OVERSLEEP_NS = MILLISECOND // 2  # so much of a late waking is made up for
 _HEADER_BYTES = {socket.AF_INET: 20 + 8, socket.AF_INET6: 40 + 8}  # of IP and UDP

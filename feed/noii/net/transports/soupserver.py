@@ -47,9 +47,7 @@ class SoupServer(Outlet):
             self._selector.register(source, selectors.EVENT_READ)
         self._allowed = plan.logins
         self._chunks = lru_cache(_SHARED_CHUNKS)(self._chunk)
-        self._clients: list[
-            _Client
-        ] = []  # oldest first; replaced and never changed, as other threads read it
+        self._clients: list[_Client] = []  # oldest first; never changed in place, as other threads read it
         self._more = False
         self._deaf_until_ns = 0  # while no connection can be accepted
         self.rejections = Refusals()
