@@ -5,6 +5,7 @@ import json
 from functools import partial
 
 import nats
+from nats.js.errors import NotFoundError
 
 import noii
 from noii_tools.bridge.connection import Connection
@@ -60,10 +61,11 @@ def contents(url, stream):
 
     async def read(jetstream):
         state = (await jetstream.stream_info(stream)).state
-        positions, found = range(state.last_seq - state.messages + 1, state.last_seq + 1), []
+        positions, found = range(max(state.first_seq, 1), state.last_seq + 1), []
         for first in range(0, len(positions), 200):
-            found += await asyncio.gather(*(jetstream.get_msg(stream, n) for n in positions[first:][:200]))
-        return found
+            requests = [jetstream.get_msg(stream, position) for position in positions[first:][:200]]
+            found += await asyncio.gather(*requests, return_exceptions=True)
+        return [each for each in found if not isinstance(each, NotFoundError)]
 
     return [
         (each.headers["Nats-Msg-Id"], json.loads(each.data) if each.data[:1] == b"{" else each.data)

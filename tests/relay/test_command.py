@@ -31,7 +31,7 @@ def test_nothing_is_lost_when_a_relay_and_then_the_publisher_are_killed(
     with ThreadPoolExecutor() as pool, noii.Subscriber(last, types="all") as feed:
         received = pool.submit(list, feed)
         publisher = start_noii(*publish, "--speed", 5)
-        until(lambda: feed.next_sequence)
+        until(lambda: feed.next_sequence and (tmp_path / "feed").exists())
         recovered = feed.counters.recovered
         relays[0].kill()
         relays[0].wait()

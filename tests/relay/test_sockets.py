@@ -107,11 +107,11 @@ def test_a_relay_serves_one_session_after_another_with_no_phantom_subscriber(add
     for name in b"MONDAY    ", b"TUESDAY   ":
         with noii.Subscriber(ours.feed, types="all") as feed, Publisher(address, name) as publisher:
             publisher.start()
-            until(lambda: publisher.subscribers)  # noqa: B023
+            until(lambda: publisher.subscribers)
             sent = send(publisher, [*opening(), LAST])
             publisher.end(SECOND // 100, lambda: False)
             assert list(map(bytes, feed)) == sent
-            until(lambda: not publisher.subscribers)  # noqa: B023
+            until(lambda: not publisher.subscribers)
     assert patient.recv()[:10] == b"MONDAY    "
 
 

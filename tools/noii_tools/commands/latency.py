@@ -89,7 +89,8 @@ def latency(
         require_extra("plot", "matplotlib", "--plot")
     flags: dict[str, Any] = {
         "symbols": symbols, "subscribers": subscribers, "rate": rate, "ticks": ticks, "warm_up": warm_up,
-        "speed": speed, "journal": journal, "relay": relay, "seed": seed, "key": key, "server_key": server_key,
+        "speed": speed, "journal": journal, "relay": relay, "seed": seed,
+        "key": key, "server_key": server_key,
     }  # fmt: skip
     given = {name: value for name, value in flags.items() if value is not None}
     plan = Plan(**(given if attach is None else _ATTACHED | given))

@@ -35,7 +35,8 @@ def heading(run: Run, settings: dict[str, Any]) -> str:
     place = " behind a relay" if settings.get("relay") else ""
     return (
         f"{run.transport}: {ticks:,} ticks of {run.counts['messages'] // ticks:,} messages, "
-        f"{subscribers} subscriber{'s' * (subscribers != 1)}{place}, {settings['rate']:,} live orders a second"
+        f"{subscribers} subscriber{'s' * (subscribers != 1)}{place}, "
+        f"{settings['rate']:,} live orders a second"
     )
 
 
