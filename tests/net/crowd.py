@@ -1,4 +1,4 @@
-"""A publisher and a crowd of subscribers, each a process, released at one moment.
+"""A publisher and a crowd of subscribers, each a process, released at one moment. Then a latecomer.
 
 They are forked from this one, which has loaded the kernels and has no threads. Each subscriber prints a line.
 """
@@ -62,5 +62,9 @@ if __name__ == "__main__":
     os.close(gun[1])
     for child in crowd:
         os.waitpid(child, 0)
+    gun = os.pipe()
+    latecomer = fork(gun, subscribe, address)
+    os.close(gun[1])
+    os.waitpid(latecomer, 0)
     os.kill(publisher, signal.SIGTERM)
     os.waitpid(publisher, 0)

@@ -54,9 +54,9 @@ def test_a_hundred_processes_that_start_with_the_publisher_lose_nothing(run_noii
     with python(Path(__file__).with_name("crowd.py"), address, ORDERS, 100) as crowd:
         lines, log = crowd.communicate()
     results = [json.loads(line) for line in lines.splitlines()]
-    assert len({each["pid"] for each in results}) == 100, log
+    assert len({each["pid"] for each in results}) == 101, log
     assert {(each["digest"], each["complete"], each["lost"]) for each in results} == {(expected, True, 0)}
-    assert any(each["recovered"] for each in results)
+    assert results[-1]["recovered"]  # how many of the crowd missed the start is up to the scheduler
 
 
 @pytest.mark.parametrize("trouble", ["late", "frozen"])

@@ -60,7 +60,7 @@ def test_what_a_publisher_sent_before_it_left_is_passed_on(start_noii, connect, 
         until(lambda: publisher.subscribers)
         relay.send_signal(signal.SIGSTOP)
         os.waitpid(relay.pid, os.WUNTRACED)
-        sent = [send(publisher, sweep(paired)) for paired in range(500)]
+        sent = [send(publisher, sweep(paired)) for paired in range(100)]  # fit in a socket's buffer
     relay.send_signal(signal.SIGCONT)
     received = []
     while len(received) < len(sent):

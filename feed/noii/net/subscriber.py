@@ -11,6 +11,7 @@ from typing import Self
 from noii.net.access.keys import read_credentials
 from noii.net.addresses import DEFAULT_ADDRESS
 from noii.net.errors import MessagesLost
+from noii.net.subscribing.reception import Reception
 from noii.net.subscribing.repair import MAX_SEQUENCE, Counters, Start
 from noii.net.subscribing.schemes import receiver_for
 from noii.reading import Messages
@@ -166,6 +167,11 @@ class Subscriber(Messages):
         self.complete = _ends_session(block)
         block = self.selection.apply(block)
         return block if len(block.starts) else None
+
+
+def reception_of(subscriber: Subscriber) -> Reception:
+    """For our own tools, which watch the packets arrive. A method would be public."""
+    return subscriber._receiver
 
 
 def _ends_session(block: Block) -> bool:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import zmq
 
 from noii.net.errors import MessagesLost, PublisherSilent
-from noii.net.subscriber import Subscriber
+from noii.net.subscriber import Subscriber, reception_of
 from noii_codecs import mold
 from noii_codecs.binaryfile import index_frames
 from noii_codecs.decoding import arrays
@@ -25,11 +25,6 @@ class Heard(NamedTuple):
     bare: dict[int, int]  # when each packet came, by the sequence that follows it
     gaps: list[range]  # given up
     recovered: int
-
-
-class _TimedSubscriber(Subscriber):
-    def time_packets(self, arrivals: Arrivals) -> None:
-        self._receiver.on_packet = arrivals.note
 
 
 def listen(parent: Parent, plan: Plan, address: str, bare_address: str) -> Heard:
@@ -54,10 +49,10 @@ def listen(parent: Parent, plan: Plan, address: str, bare_address: str) -> Heard
             time.sleep(0.01)
         feed.close()
 
-    with _TimedSubscriber(
+    with Subscriber(
         address, types="all", start="now", on_gap=note_gap, key=plan.key, server_key=plan.server_key
     ) as feed:
-        feed.time_packets(heard.packets)
+        reception_of(feed).on_packet = heard.packets.note
         give_up_at = time.monotonic() + _PATIENCE_SECONDS
         while feed.session is None and not parent.has_spoken():
             if time.monotonic() > give_up_at:

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from noii.net.subscriber import Subscriber
+from noii.net.subscriber import Subscriber, reception_of
 from noii.reading import Messages
 from noii_codecs.binaryfile import Block
 from noii_codecs.errors import NoiiError
@@ -84,7 +84,7 @@ class Live(Feed):
         super().__init__(subscriber, name, now_ns)
         self.subscriber = subscriber
         self._heard_ns = now_ns()
-        subscriber._receiver.on_packet = self._hear
+        reception_of(subscriber).on_packet = self._hear
 
     def _hear(self, next_sequence: int) -> None:
         self._heard_ns = self._now_ns()
@@ -97,7 +97,7 @@ class Live(Feed):
     @property
     def behind(self) -> int:
         """Messages that the publisher has sent and the board has yet to show."""
-        return max(self.subscriber._receiver.repair.head - max(self.subscriber.next_sequence, 1), 0)
+        return max(reception_of(self.subscriber).repair.head - max(self.subscriber.next_sequence, 1), 0)
 
 
 class Playback(Feed):
