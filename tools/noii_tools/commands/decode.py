@@ -19,10 +19,12 @@ if TYPE_CHECKING:
     from noii_codecs.binaryfile import Block
 
 EXAMPLE = """
-noii decode close.itch --symbol AAPL
-noii decode feed.pcap --cross close --from 15:55 --min-imbalance 50000
-noii decode tcp://127.0.0.1:5555 --format jsonl
-noii decode 12302019.NASDAQ_ITCH50.gz --type noii,eoii -o imbalances.parquet
+    noii simulate -o sample.csv --symbols 50
+    noii run sample.csv -o sample.itch
+    noii decode sample.itch --symbol LGTI
+    noii decode sample.itch --from 15:55 --min-imbalance 50000 -o large.parquet
+    noii replay sample.itch --speed 60 --wait-for 1 &
+    noii decode tcp://127.0.0.1:5555 --type cross --format jsonl
 """
 
 

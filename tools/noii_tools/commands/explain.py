@@ -8,7 +8,10 @@ from noii_codecs.errors import InputError
 from noii_codecs.units import format_clock, parse_time
 from noii_tools.running import options
 
-EXAMPLE = "noii explain orders.csv --symbol AAPL --at 15:59:59"
+EXAMPLE = """
+    noii simulate -o sample.csv --symbols 50
+    noii explain sample.csv --symbol LGTI --at 15:59:59
+"""
 
 _AT = options.option("TIME", "As an indicator or cross at this time would see it; by default the close.")
 _DEPTH = typer.Option(min=0, metavar="N", help="Rows of the ladder on each side of a chosen price.")

@@ -13,8 +13,9 @@ from noii_tools.looking import TYPES, options
 from noii_tools.running.options import Text, option
 
 EXAMPLE = """
-noii plot close.itch --symbol AAPL -o aapl.png
-noii plot day.itch.gz --symbol AAPL --cross open -o aapl.pdf
+    noii simulate -o sample.csv --symbols 50
+    noii run sample.csv -o sample.itch
+    noii plot sample.itch --symbol LGTI -o lgti.png
 """
 
 

@@ -8,10 +8,9 @@ from noii_tools.running import options
 from noii_tools.running.options import Switch, Text, option, switch
 
 EXAMPLE = """
-    noii publish orders.csv --speed 10 --wait-for 1
-    noii publish orders.csv --accept-orders --journal today
-    noii publish orders.csv --mold 26400 --mold-requests 26401 --soup 26402
-    noii publish --config configs/rehearsal.toml
+    noii simulate -o sample.csv --symbols 50
+    noii publish sample.csv --speed 60 --wait-for 1 &
+    noii decode tcp://127.0.0.1:5555 --type cross
 """
 
 

@@ -9,9 +9,10 @@ from noii_tools.running import options
 from noii_tools.sources import hide_password
 
 EXAMPLE = """
-    noii replay close.itch --speed 10 --wait-for 1
-    noii replay close.itch --soup 26402 --wait-for 1
-    noii replay 12302019.NASDAQ_ITCH50.gz --start 09:25
+    noii simulate -o sample.csv --symbols 50
+    noii run sample.csv -o sample.itch
+    noii replay sample.itch --speed 60 --wait-for 1 &
+    noii decode tcp://127.0.0.1:5555 --type cross
 """
 
 

@@ -7,8 +7,8 @@ import typer
 from noii_tools.running import options
 
 EXAMPLE = """
-noii rules
-noii rules --rules 2018 --date 2026-11-27
+    noii rules
+    noii rules --rules 2018 --date 2026-11-27
 """
 
 

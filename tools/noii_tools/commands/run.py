@@ -11,7 +11,10 @@ from noii_tools.running.signals import unwind_on_sigterm
 
 log = logging.getLogger("noii")
 
-EXAMPLE = "noii run orders.csv -o feed.itch --reports reports.jsonl"
+EXAMPLE = """
+    noii simulate -o sample.csv --symbols 50
+    noii run sample.csv -o sample.itch --reports reports.jsonl
+"""
 
 _OUTPUT = typer.Option("--output", "-o", metavar="FILE", help="The feed, as a BinaryFILE; - for stdout.")
 

@@ -13,8 +13,11 @@ from noii_tools.looking import TYPES, options
 from noii_tools.running.options import Text, option, settings_from
 
 EXAMPLE = """
-noii watch tcp://127.0.0.1:5555
-noii watch close.itch --speed 10 --start 15:55
+    noii simulate -o sample.csv --symbols 50
+    noii run sample.csv -o sample.itch
+    noii watch sample.itch --speed 10 --start 15:55
+    noii publish sample.csv --speed 10 --wait-for 1 &
+    noii watch tcp://127.0.0.1:5555
 """
 
 
