@@ -58,7 +58,7 @@ def test_a_live_close_to_its_end(terminal, start_noii, tmp_path):
 
 def test_ctrl_c_leaves_a_pipe_that_is_still_open(terminal, tmp_path):
     process, wait_for, press = terminal("-", "--speed", "max", stdin=subprocess.PIPE)
-    process.stdin.buffer.write(save(tmp_path).read_bytes() * 20)
+    process.stdin.buffer.write(save(tmp_path, CLOSE + CLOSE[-1:] * 400).read_bytes())
     process.stdin.flush()
     wait_for("200.20")
     press(b"\x03")

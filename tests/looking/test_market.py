@@ -94,6 +94,19 @@ def test_a_file_keeps_its_clock_pauses_and_jumps(tmp_path):
     assert after(0) == ("15:59:30", 3000)
 
 
+def test_a_second_day_is_told_and_has_its_own_history(tmp_path, caplog):
+    days = [
+        indicator(time, "A", shares + day)
+        for day in (1, 2)
+        for time, shares in (("15:50", 10), ("15:59", 20))
+    ]
+    feed = Playback(noii.read(save(tmp_path, days), types=TYPES), "", start_ns=parse_time("16:00"))
+    while feed.step():
+        pass
+    assert [each.imbalance for each in feed.market.history(0, 9)] == [12, 22]
+    assert caplog.text.count("goes back to 15:50:00") == 1
+
+
 @pytest.mark.parametrize(
     ("rules", "close", "first", "bell", "expected"),
     [

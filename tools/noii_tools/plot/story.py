@@ -13,8 +13,8 @@ from noii_codecs.errors import InputError
 from noii_codecs.layouts import LAYOUTS, SYSTEM
 from noii_codecs.messages import Message, iter_block
 from noii_codecs.symbols import unpack_symbol
-from noii_codecs.units import MINUTE
 from noii_tools.looking import TYPES
+from noii_tools.looking.days import MOST_DISORDER_NS
 from noii_tools.looking.words import STOPS, cross_name, plain
 
 log = logging.getLogger("noii")
@@ -59,8 +59,8 @@ class Gatherer:
             for event in iter_block(block.only(codes == SYSTEM.code)):
                 self._bell_ns = event.time_ns if event.event == "M" else self._bell_ns
             for message in iter_block(self._selection.apply(block)):
-                if self.messages and message.time_ns < self.messages[-1].time_ns - MINUTE:
-                    self.messages, self._days = [], self._days + 1  # times have no date, but they go back
+                if self.messages and message.time_ns < self.messages[-1].time_ns - MOST_DISORDER_NS:
+                    self.messages, self._days = [], self._days + 1
                 self.messages.append(message)
             if len(self.messages) > MAX_MESSAGES:
                 raise InputError(f"{self._symbol} has more than {MAX_MESSAGES:,} messages, too many to draw")

@@ -1,6 +1,5 @@
 """A source's auction messages, set aside on disk and then played as a timetable."""
 
-import logging
 import math
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -12,9 +11,8 @@ from noii_codecs.binaryfile import Block, Offsets, blocks_in, frame
 from noii_codecs.files import CHUNK_BYTES
 from noii_codecs.layouts import CROSS, INDICATOR, SYSTEM
 from noii_codecs.messages import encode
-from noii_codecs.units import MINUTE, SECOND, format_clock
-
-log = logging.getLogger("noii")
+from noii_codecs.units import SECOND
+from noii_tools.looking.days import LatestTime
 
 AUCTION_TYPES = (
     "noii,eoii,cross,system,directory,trading_action,collar,"
@@ -31,8 +29,7 @@ class Tape:
         self.count = 0
         self.first_ns: int | None = None  # of an indicator or a cross
         self.first_closing_ns: int | None = None  # of a closing indicator
-        self.last_ns = 0  # of an indicator or a cross
-        self._goes_back = False
+        self.last = LatestTime()  # of an indicator or a cross
         latest_ns, closed = 0, False
         for block in blocks:
             spool.write(block.compact().data.data)
@@ -49,13 +46,7 @@ class Tape:
         times = block.only((codes == INDICATOR.code) | (codes == CROSS.code)).numbers(_TIME)
         if len(times):
             self.first_ns = int(times[0]) if self.first_ns is None else self.first_ns
-            latest = np.maximum.accumulate(np.maximum(times, self.last_ns))
-            if not self._goes_back and len(back := times[latest - times > MINUTE]):
-                self._goes_back, at = True, format_clock(int(back[0]))
-                log.warning(
-                    "the time goes back to %s, as on another day; what is overdue is sent at once", at
-                )
-            self.last_ns = int(latest[-1])
+            self.last.note(times)
         indicators = block.only(codes == INDICATOR.code)
         closing = indicators.only(indicators.numbers(INDICATOR.span("cross")) == ord("C"))
         if self.first_closing_ns is None and len(closing.starts):
@@ -76,7 +67,7 @@ class Player:
     _times: Offsets  # when each of its messages is due
 
     def __init__(self, tape: Tape, speed: float, send: Callable[[bytes, int], None]) -> None:
-        self._blocks, self._last_ns, self._send = iter(tape.blocks()), tape.last_ns, send
+        self._blocks, self._last_ns, self._send = iter(tape.blocks()), tape.last.ns, send
         self._grain_ns: int = SECOND // 1000 * 10 ** int(math.log10(min(max(speed, 1), 1000)))
         self.now_ns = self._latest_ns = 0
         self._load()

@@ -14,6 +14,7 @@ from noii_codecs.binaryfile import Block
 from noii_codecs.errors import NoiiError
 from noii_codecs.layouts import INDICATOR
 from noii_codecs.units import DAY, MINUTE, SECOND
+from noii_tools.looking.days import LatestTime
 from noii_tools.watch.market import Market, times_of
 
 SPEEDS = (0.1, 0.5, 1, 2, 5, 10, 30, 60, 120, 300, math.inf)
@@ -123,6 +124,7 @@ class Playback(Feed):
         self._blocks = messages.blocks()
         self._block: Block | None = None  # what is left of the one in hand
         self._times_ns = np.empty(0, np.int64)
+        self._latest = LatestTime()
 
     @property
     def time_ns(self) -> int | None:
@@ -175,7 +177,7 @@ class Playback(Feed):
     def _rewind(self) -> None:
         with self.lock:
             self.market, self._rewinding, self.ended = Market(), False, False
-        self._blocks, self._block = self._messages.blocks(), None
+        self._blocks, self._block, self._latest = self._messages.blocks(), None, LatestTime()
 
     def _fetch(self) -> bool:
         """A file that is cut short ends there, and can still be played again."""
@@ -186,7 +188,8 @@ class Playback(Feed):
         if self._block is None:
             self.ended = True
             return False
-        self._times_ns = np.maximum.accumulate(times_of(self._block))
+        self._latest.note(times_ns := times_of(self._block))
+        self._times_ns = np.maximum.accumulate(times_ns)
         return True
 
     def _count_due(self, block: Block) -> int:

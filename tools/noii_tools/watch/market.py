@@ -10,6 +10,7 @@ from noii_codecs.layouts import INDICATOR, SYSTEM
 from noii_codecs.messages import Message, decode, decode_text, iter_block
 from noii_codecs.symbols import SYMBOL_LENGTH
 from noii_codecs.units import DOLLAR
+from noii_tools.looking.days import MOST_DISORDER_NS
 from noii_tools.looking.words import plain
 
 MAX_SYMBOLS = 65_535
@@ -167,8 +168,10 @@ class Market:
         places = np.flatnonzero(self._changed_slots[: min(self._change_count, size)] == slot)
         places = np.roll(places, -np.searchsorted(places, self._change_count % size))
         changes = self._changes[places[-most:]]
-        others = np.flatnonzero(changes.view(_FIELDS)["cross"] != self._latest.view(_FIELDS)["cross"][slot])
-        return list(map(decode, changes[others[-1] + 1 if len(others) else 0 :].tolist()))
+        is_over = changes.view(_FIELDS)["cross"] != self._latest.view(_FIELDS)["cross"][slot]
+        times_ns = changes.view(np.uint8).reshape(-1, INDICATOR.size)[:, _TIME.offset : _BODY] @ _TIME_WEIGHTS
+        is_over[:-1] |= np.diff(times_ns) < -MOST_DISORDER_NS
+        return list(map(decode, changes[np.flatnonzero(is_over).max(initial=-1) + 1 :].tolist()))
 
     def sizes(self, in_dollars: bool) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """Each symbol's paired size and signed imbalance. An auction of earlier in the day counts for 0."""
