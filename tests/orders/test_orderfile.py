@@ -124,6 +124,7 @@ FAULTS = [
     (gzip.compress(CSV)[:-8] + bytes(8), "^cannot read orders: its gzip data is damaged"),
     (JSON[:-5], "line 3: expected one whole JSON object"),
     (JSON + b"[" * 50_000, "line 4: expected one whole JSON object"),
+    (b"// my orders\n" + JSON, "line 1: expected one whole JSON object"),
     (JSON + b"[]", "line 4: expected a map"),
     (MSGPACK[:-1], "event 3: expected a whole msgpack map"),
     (MSGPACK + b"\xc1", "event 4: expected a msgpack map with text keys"),

@@ -71,7 +71,7 @@ def test_a_file_may_hold_no_message(tmp_path, content):
 @pytest.mark.parametrize(
     ("content", "named"),
     [
-        (b"time,symbol,side\n", "is text"),
+        (b"time,symbol,side\n", "is text.*noii run makes a feed"),
         (gzip.compress(b'{"time": 1}\n', mtime=0), "is text"),
         ("time,symbol".encode("utf-16"), "is text"),
         (b"BZh91AY&", "is a bzip2 archive"),

@@ -4,6 +4,7 @@ A source yields the InputError of a bad row that it can read past, and raises th
 """
 
 import json
+import re
 from codecs import BOM_UTF8
 from collections.abc import Iterator
 
@@ -19,6 +20,7 @@ from noii_codecs.units import unexpected
 _MSGPACK_MAPS = bytes([*range(0x80, 0x90), 0xDE, 0xDF])
 _MSGPACK_STEP = 256
 _HEAD_BYTES = 1 << 10
+_JSON = re.compile(rb'\A\{|^\{ *"\w+" *:', re.MULTILINE)  # below a stray line too, which is then named
 
 
 class JsonRows:
@@ -79,6 +81,6 @@ def source_for(head: bytes, chunks: Iterator[bytes], name: str, timed: bool = Tr
     if head and head[0] in _MSGPACK_MAPS:
         return MsgpackRows(chunks)
     head, chunks = peek(as_utf8(head, chunks, name), _HEAD_BYTES)
-    if head.removeprefix(BOM_UTF8).lstrip().startswith(b"{"):
+    if _JSON.search(head.removeprefix(BOM_UTF8).lstrip()[:_HEAD_BYTES]):
         return JsonRows(chunks)
     return CsvRows(chunks, timed)

@@ -23,7 +23,7 @@ def _blocks_of(source: FilePath, progress: Progress | None) -> Iterator[Block]:
     name = name_of(source)
     head, chunks = peek(read_chunks(source, progress=progress), _FIRST_BYTES)
     if is_text(head[:_FIRST_BYTES]):
-        head, chunks = peek(chunks, 2 * _FIRST_BYTES)
+        head, chunks = peek(chunks, HEAD_SIZE)
     if head.startswith(pcap.MARKS):
         yield from capture.read_capture(chunks, name)
     elif databento.is_databento(head):
@@ -38,7 +38,8 @@ def _check_kind(head: bytes, name: str) -> None:
     if not any(head):
         return
     if kind := kind_of(head) or ("text" if is_text(head) else None):
-        raise InputError(f"{name} is {kind}, not ITCH 5.0, NOIView, pcap or Databento's imbalances")
+        hint = "; if it holds orders, noii run makes a feed of it" * (kind == "text")
+        raise InputError(f"{name} is {kind}, not ITCH 5.0, NOIView, pcap or Databento's imbalances{hint}")
     if head[0] or not all(32 < code < 127 for code in head[2:3]):
         shown = head[:_FIRST_BYTES].hex(" ")
         raise InputError(f"{name} is not ITCH 5.0 in BinaryFILE framing: it begins {shown}")

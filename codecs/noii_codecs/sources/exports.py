@@ -19,7 +19,7 @@ _PRICE_DIGITS = 9
 TICK = 10**_PRICE_DIGITS // DOLLAR
 """ITCH's unit of price, in Databento's."""
 
-_FIRST_FIELD = re.compile(rb'(?:\xef\xbb\xbf)?(?:\{\s*)?"?(?:ts_recv|ts_event|hd)"?\s*[,:]')
+_FIRST_LINE = re.compile(rb'(?:\xef\xbb\xbf)?[ -~]{0,1000}?\b(?:ts_recv|ts_event|hd)"?\s*[,:\n]')
 _ISO_TIME = re.compile(r"([^.]{19})(?:\.(\d{1,9}))?(Z|[+-]\d\d:?\d\d)")
 _PRICES = "ref_price", "cont_book_clr_price", "auct_interest_clr_price"
 _WHOLE = "instrument_id", "paired_qty", "total_imbalance_qty"
@@ -35,7 +35,7 @@ _RECORD = np.dtype(
 
 
 def is_export(head: bytes) -> bool:
-    return bool(_FIRST_FIELD.match(head))
+    return bool(_FIRST_LINE.match(head))
 
 
 def read_export(chunks: Iterator[bytes], name: str) -> Iterator[Batch]:
