@@ -1,10 +1,13 @@
 """`noii simulate` as a process."""
 
+import re
+
 import pytest
 
 from noii.rules.day import plan_day
 from noii_codecs.orders import OrderFile, write_events
 from noii_codecs.units import HOUR
+from noii_tools.commands import decode, explain, plot
 from noii_tools.simulator.market import simulate
 
 
@@ -37,3 +40,10 @@ def test_a_mistake_leaves_the_output_alone(run_noii, tmp_path, options, status, 
     (path := tmp_path / "orders.csv").write_text("mine")
     assert cause in run_noii("simulate", "-o", path, *options, status=status).stderr
     assert path.read_text() == "mine"
+
+
+def test_the_help_examples_name_a_symbol_that_their_market_has(tmp_path):
+    write_events(tmp_path / "sample.csv", [simulate(plan_day(), 50, 0)])
+    for command in decode, explain, plot:
+        assert "--symbols 50\n" in command.EXAMPLE
+        assert re.findall(r"--symbol (\S+)", command.EXAMPLE)[0] in OrderFile(tmp_path / "sample.csv").symbols

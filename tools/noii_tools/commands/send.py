@@ -16,10 +16,9 @@ from noii_tools.running import options
 log = logging.getLogger("noii")
 
 EXAMPLE = """
-    noii simulate -o sample.csv --symbols 50
     noii publish --accept-orders --start 15:40 --speed 20 &
     noii send symbol=AAPL id=b1 side=buy type=loc shares=500 price=20.01
-    noii send sample.csv --to tcp://127.0.0.1:5555 --name desk --follow
+    noii send action=modify id=b1 shares=300 --to tcp://127.0.0.1:5555 --follow
 """
 
 _EVENTS = typer.Argument(
