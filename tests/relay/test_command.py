@@ -9,6 +9,7 @@ import pytest
 import noii
 from noii.net.addresses import free_address
 from noii.net.publishing.publisher import Publisher
+from noii.net.relaying.relay import Relay
 from noii_codecs.binaryfile import frame
 from tests.net.feeds import LAST, SESSION, opening, send, subscribe, sweep, unpack, until
 from tests.net.test_commands import ORDERS
@@ -99,9 +100,17 @@ def test_keys_on_both_sides(start_noii, run_noii, address, keys):
         ("--bind ipc://feed --key {secret}", 1, "--key needs"),
         ("--bind ipc://feed --allow {public}", 1, "give --key too"),
         ("--bind 5555", 2, "--bind"),
+        ("--bind soup://desk:hunter2@5555", 2, "'soup://...@5555'"),
     ],
 )
 def test_a_wrong_set_up_is_refused_before_binding(run_noii, keys, flags, status, complaint):
     port = int((source := free_address()).rpartition(":")[2])
     flags = flags.format(port=port, next=port + 1, secret=keys.secret["desk"], public=keys.public["server"])
     assert complaint in run_noii("relay", "--from", source, *flags.split(), status=status).stderr
+
+
+@pytest.mark.parametrize("start", [noii.Subscriber, lambda source: Relay(source, free_address())])
+def test_a_host_that_cannot_be_found_is_named(start, monkeypatch, caplog):
+    monkeypatch.setattr("noii.net.addresses._resolve", lambda host: set())
+    with start(source := free_address()):
+        assert f"cannot find the host of {source}" in caplog.text

@@ -100,7 +100,10 @@ def test_a_server_that_never_answers_times_out(subscribe):
         ("sopu://desk:hunter2@127.0.0.1:1", "only a SoupBinTCP address"),
         ("mold://127.0.0.1:1?request=2", "expected mold://"),
         ("mold://127.0.0.1:1?interface=lo", "for a multicast group"),
-        ("mold://127.0.0.1", "expected a port"),
+        ("mold://127.0.0.1", "expected mold://"),
+        ("mold://26400?requests=udp://127.0.0.1:26401", "expected mold://"),
+        ("udp://127.0.0.1:26400", "mold://HOST:PORT or soup://HOST:PORT"),
+        ("soup://239.192.0.1:26402", "is a multicast group"),
     ],
 )
 def test_a_bad_address_is_explained_without_its_password(address, why):

@@ -1,6 +1,7 @@
 """One address names a publisher. Its other sockets lie at fixed places beside the feed's."""
 
 import ipaddress
+import logging
 import os
 import re
 import socket
@@ -9,10 +10,13 @@ from typing import NamedTuple
 
 from noii_codecs.errors import InputError, NoiiError
 
+log = logging.getLogger("noii")
+
 DEFAULT_ADDRESS = "tcp://127.0.0.1:5555"
 IPC = "ipc://"
 
 _TCP = re.compile(r"tcp://([\w.*-]+|\[[\w:.%]+\]):([0-9]{1,5})", re.ASCII)
+_LOGIN = re.compile(r"(?<=://).*@")  # it may hold a password
 _LOOPBACK_NAMES = "localhost", "lo", "lo0"
 _EVERY_INTERFACE = "*", "0.0.0.0", "[::]"
 _MAX_PORT = 65_535
@@ -36,7 +40,8 @@ def addresses_of(address: str) -> Addresses:
             raise InputError(f"the path of {address} is too long for a socket; at most {room} bytes fit")
         return Addresses(*(address + suffix for suffix in suffixes))
     if not (match := _TCP.fullmatch(address)):
-        raise InputError(f"the address is {address!r}; expected one such as {DEFAULT_ADDRESS} or ipc://PATH")
+        shown = _LOGIN.sub("...@", address)
+        raise InputError(f"the address is {shown!r}; expected one such as {DEFAULT_ADDRESS} or ipc://PATH")
     host, port = "127.0.0.1" if match[1] == "localhost" else match[1], int(match[2])
     highest = _MAX_PORT - len(suffixes) + 1
     if not 0 < port <= highest:
@@ -77,6 +82,13 @@ def reaches(address: str, bound: str) -> bool:
     if place[1] in _EVERY_INTERFACE:
         return any(map(_is_own, hosts))
     return bool(hosts & _resolve("127.0.0.1" if place[1] in _LOOPBACK_NAMES else place[1]))
+
+
+def warn_if_unknown(address: str) -> None:
+    """libzmq looks a host up again for ever, and says nothing."""
+    match = _TCP.fullmatch(address)
+    if match and match[1] not in _EVERY_INTERFACE and not _resolve(match[1]):
+        log.warning("cannot find the host of %s; waiting for it", address)
 
 
 def _resolve(host: str) -> set[str]:

@@ -11,7 +11,7 @@ import zmq
 
 from noii.net.access.gate import Access
 from noii.net.access.keys import Credentials
-from noii.net.addresses import addresses_of, reaches
+from noii.net.addresses import addresses_of, reaches, warn_if_unknown
 from noii.net.publishing.clock import MILLISECOND
 from noii.net.relaying.bysymbol import BySymbolLane
 from noii.net.relaying.feed import FeedLane
@@ -38,6 +38,7 @@ class Relay:
                 f"a relay from {source} to {address} would connect to itself: "
                 "each address takes its port and the next two, or its path"
             )
+        warn_if_unknown(source)
         self._source = source
         with ExitStack() as stack:
             self._sockets = sockets = Sockets(access, credentials)
