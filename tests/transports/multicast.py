@@ -23,6 +23,10 @@ def main(folder):
         Publisher(f"ipc://{folder}/feed", plan=Plan(MoldPlan(GROUP)))
     except noii.NoiiError as error:
         print(error)
+    try:
+        noii.Subscriber(f"mold://{GROUP}")
+    except noii.NoiiError as error:
+        print(error)
     plain = socket.socket(type=socket.SOCK_DGRAM)
     plain.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
     plain.setsockopt(socket.IPPROTO_IP, IP_RECVTTL, 1)

@@ -99,6 +99,8 @@ def test_decode_reads_with_a_password_and_no_command_shows_it(publish, soup_port
         ({"soup_logins": "logins"}, "--soup-logins needs --soup"),
         ({"mold": "*:26400"}, "where the packets go"),
         ({"mold": "26400", "mold_requests": "26400"}, "apart from"),
+        ({"mold": "26400", "mold_requests": "*:26400"}, "apart from"),
+        ({"soup": "239.192.0.1:26402"}, "is a multicast group"),
         ({"mold": "26400", "mold_interface": "lo"}, "for a multicast group"),
     ],
 )
@@ -139,4 +141,5 @@ def test_multicast_reaches_every_listener_within_the_routes_mtu():
     command = [*apart, sys.executable, "-m", "tests.transports.multicast"]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=False, timeout=120)
     unroutable = "cannot send MoldUDP64 to 239.192.0.1:26400: Network is unreachable"
-    assert done.stdout.splitlines() == [unroutable, "TTL 3"], done.stderr
+    unjoined = "cannot join 239.192.0.1:26400: no route leads to it, so add interface=NAME"
+    assert done.stdout.splitlines() == [unroutable, unjoined, "TTL 3"], done.stderr

@@ -2,7 +2,8 @@
 
 import logging
 
-from noii.net.places import find_place
+from noii.net.addresses import reaches
+from noii.net.places import Place, find_place
 from noii.net.transports.logins import read_logins
 from noii.net.transports.plan import MoldPlan, Plan, SoupPlan
 from noii_codecs.errors import InputError
@@ -51,7 +52,7 @@ def _mold(settings: Settings) -> MoldPlan | None:
         )
     if settings.mold_interface and not destination.ip.is_multicast:
         raise InputError(f"--mold-interface is for a multicast group, which {destination.host} is not")
-    if requests and (requests.ip.is_multicast or requests == destination):
+    if requests and (requests.ip.is_multicast or _hears(requests, destination)):
         raise InputError("--mold-requests needs an address of this machine, apart from that of --mold")
     return MoldPlan(
         destination,
@@ -63,12 +64,18 @@ def _mold(settings: Settings) -> MoldPlan | None:
     )
 
 
+def _hears(requests: Place, destination: Place) -> bool:
+    """Would the re-request server take the feed's packets from their listener?"""
+    return not destination.ip.is_multicast and reaches(f"tcp://{destination}", f"tcp://{requests}")
+
+
 def _soup(settings: Settings) -> SoupPlan | None:
     if not settings.soup:
         return None
-    return SoupPlan(
-        find_place(settings.soup), read_logins(settings.soup_logins) if settings.soup_logins else None
-    )
+    place = find_place(settings.soup)
+    if place.ip.is_multicast:
+        raise InputError(f"--soup needs an address of this machine, and {place.host} is a multicast group")
+    return SoupPlan(place, read_logins(settings.soup_logins) if settings.soup_logins else None)
 
 
 def _exposed(plan: Plan) -> str:

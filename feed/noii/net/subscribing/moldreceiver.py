@@ -1,5 +1,6 @@
 """Receiving MoldUDP64 over UDP, from anyone's server."""
 
+import errno
 import selectors
 import socket
 import time
@@ -10,7 +11,7 @@ from noii.net.subscribing.lanes import Lanes
 from noii.net.subscribing.reception import TURN_MS, Reception
 from noii.net.subscribing.repair import Start
 from noii_codecs import mold
-from noii_codecs.errors import InputError
+from noii_codecs.errors import InputError, NoiiError
 from noii_codecs.units import SECOND
 
 REORDER_NS = SECOND // 10  # with nobody to ask, a packet that is missing has so long to turn up
@@ -30,10 +31,7 @@ class MoldReceiver(Reception):
             self._selector = stack.enter_context(selectors.DefaultSelector())
             self._feed = stack.enter_context(datagram_socket(feed))
             if feed.ip.is_multicast:
-                self._feed.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-                self._feed.setsockopt(
-                    socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, membership(feed, interface)
-                )
+                _join(self._feed, feed, interface)
             self._feed.bind(feed)
             self._selector.register(self._feed, selectors.EVENT_READ)
             if server:  # from a port of its own, as listeners on one machine share a group's
@@ -85,3 +83,13 @@ class MoldReceiver(Reception):
             self._overdue = None
         if not self._overdue and any(self.repair.missing()):
             self._overdue = now_ns + REORDER_NS, self.repair.head
+
+
+def _join(listener: socket.socket, group: Place, interface: str | None) -> None:
+    listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    try:
+        listener.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, membership(group, interface))
+    except OSError as error:
+        if interface or error.errno != errno.ENODEV:
+            raise
+        raise NoiiError(f"cannot join {group}: no route leads to it, so add interface=NAME") from None
