@@ -57,6 +57,11 @@ def test_a_stream_name_must_be_one_token(feed, closed_url, run_noii):
     assert "--stream" in done.stderr
 
 
+def test_the_feeds_address_is_checked_before_nats_is_touched(closed_url, run_noii):
+    done = run_noii("bridge", "--from", "udp://127.0.0.1:26400", "--to", closed_url, status=2)
+    assert "--from" in done.stderr and "mold://" in done.stderr
+
+
 def test_no_jetstream(feed, start_servers):
     with pytest.raises(NoiiError, match="has no JetStream"):
         copy(feed, start_servers(jetstream=False).urls[0], "noii")

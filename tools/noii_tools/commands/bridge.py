@@ -22,7 +22,9 @@ _STREAM_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}")
 
 
 def bridge(
-    address: Annotated[str, typer.Option("--from", metavar="ADDRESS", help="The publisher's address.")],
+    address: Annotated[
+        str, typer.Option("--from", metavar="ADDRESS", help="The feed: tcp://, ipc://, mold:// or soup://.")
+    ],
     to: Annotated[
         list[str] | None,
         typer.Option(
@@ -58,10 +60,17 @@ def bridge(
     require_extra("nats", "nats", "noii bridge")
     import asyncio
 
+    from noii.net.access.keys import read_credentials
     from noii.net.subscriber import Subscriber
+    from noii.net.subscribing.schemes import opener_for
     from noii_tools.bridge.connection import Connection
     from noii_tools.bridge.copying import copy_session
     from noii_tools.bridge.stream import Stream
 
+    credentials = read_credentials(key, server_key)
+    try:
+        opener_for(address, credentials)  # now, or a slip would leave a new stream behind
+    except InputError as error:
+        raise typer.BadParameter(str(error), param_hint="--from") from None
     subscribe = partial(Subscriber, address, timeout=timeout, key=key, server_key=server_key)
     asyncio.run(copy_session(subscribe, Stream(Connection(urls, creds), stream), replicas, max_mib, patience))
