@@ -5,14 +5,13 @@ import os
 import ssl
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
 
 from nats import errors
 from nats.aio.client import Client
 from nats.js.errors import APIError
 
-from noii_codecs.errors import InputError, NoiiError
-from noii_codecs.extras import require_extra
+from noii_codecs.errors import NoiiError
+from noii_tools.bridge.credentials import read_login
 from noii_tools.bridge.errors import Setback
 from noii_tools.bridge.urls import shown
 
@@ -25,12 +24,10 @@ _PING_SECONDS = 2  # a server that has frozen is left after three
 
 class Connection:
     def __init__(self, urls: list[str], credentials: str | None = None) -> None:
-        if credentials is not None:
-            _check_credentials(credentials)
+        self._login = {} if credentials is None else read_login(credentials)
         self.client = Client()
         self.name = f"NATS at {shown(urls)}"
         self._urls = urls
-        self._credentials = credentials
         self._errors: dict[type[Exception], Exception] = {}  # the last of each kind
         self._denied: str | None = None
 
@@ -40,7 +37,7 @@ class Connection:
         self.client = Client()
         try:
             await self.client.connect(
-                self._urls, name="noii bridge", user_credentials=self._credentials, error_cb=self._note,
+                self._urls, name="noii bridge", error_cb=self._note, **self._login,
                 connect_timeout=ANSWER_SECONDS, max_reconnect_attempts=1, ping_interval=_PING_SECONDS,
                 reconnect_time_wait=_RETRY_SECONDS,  # type: ignore[arg-type]
             )  # fmt: skip
@@ -96,11 +93,3 @@ def _words(error: Exception) -> str:
     if isinstance(error, ConnectionError) and error.errno:
         return os.strerror(error.errno)
     return getattr(error, "strerror", None) or str(error).removeprefix("nats: ")
-
-
-def _check_credentials(path: str) -> None:
-    """nats-py reads the file in the middle of a handshake, and does not say what is wrong with it."""
-    text = Path(path).read_bytes()
-    if b"BEGIN NATS USER JWT" not in text or b"BEGIN USER NKEY SEED" not in text:
-        raise InputError(f"{path} is not a NATS credentials file: expected a user's JWT and seed")
-    require_extra("nats", "nkeys", "--creds")
