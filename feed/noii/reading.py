@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from itertools import chain
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 log = logging.getLogger("noii")
+
+_HOST_AND_PORT = re.compile(r"[\w.-]+:\d{1,5}")
 
 
 class Messages(ABC):
@@ -124,6 +127,8 @@ def read(
         try:
             os.stat(path)
         except OSError as error:
-            raise InputError(f"cannot read {name_of(path)}: {error.strerror}") from None
+            name = name_of(path)
+            hint = f"; for a publisher, write tcp://{name}" if _HOST_AND_PORT.fullmatch(name) else ""
+            raise InputError(f"cannot read {name}: {error.strerror}{hint}") from None
     kind = _Broadcast if is_address else Recording
     return kind(path, Selection(symbols, types), Sieve(crosses, since, until, min_imbalance), partial)

@@ -121,3 +121,8 @@ noii.read
 assert not {"noii.book", "noii.cross", "pyarrow"} & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_an_address_without_its_scheme_gets_a_hint():
+    with pytest.raises(noii.InputError, match="for a publisher, write tcp://localhost:5555"):
+        noii.read("localhost:5555")

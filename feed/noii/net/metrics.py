@@ -48,7 +48,8 @@ class Metrics:
     def __str__(self) -> str:
         late, long = (each.longest_ns * 1000 / SECOND for each in (self.lateness, self.sweeps))
         ticks = sum(self.sweeps.counts)
-        return f"{ticks:,} ticks, at worst {late:,.1f} ms late and {long:,.1f} ms to compute and send"
+        worst = f"at worst {late:,.1f} ms late and {long:,.1f} ms to compute and send"
+        return f"{ticks:,} tick{'s' * (ticks != 1)}, {worst}"
 
     def note_tick(self, tick: Tick) -> None:
         self.lateness.note(tick.released_ns - tick.scheduled_ns)
