@@ -6,8 +6,9 @@ numba's own containers either cannot be cached or count references on every acce
 
 import mmap
 import operator
+from collections.abc import Iterable
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, ClassVar, get_args, get_origin, get_type_hints
+from typing import TYPE_CHECKING, Any, ClassVar, Self, get_args, get_origin, get_type_hints
 
 import numba
 import numpy as np
@@ -64,6 +65,14 @@ class Struct:
             old, memory = memory, _map(size)
             memory.write(old)
         self._attach(name, memory)
+
+    def twin(self, own: Iterable[str]) -> Self:
+        """For another thread: the same tables, but for new ones named in `own`. Use it before any grows."""
+        twin = type(self)()
+        twin._slots[:] = self._slots
+        for name in own:
+            twin.allocate(name, len(self._arrays[name]))
+        return twin
 
     def _attach(self, name: str, memory: mmap.mmap) -> NDArray[Any]:
         if len(memory) >= _HUGE_FROM_BYTES:

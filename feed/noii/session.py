@@ -13,6 +13,7 @@ from noii.book.room import reserve
 from noii.core import digests
 from noii.core.driver import Driver
 from noii.core.duties import carry_out
+from noii.core.settling import settle_in_halves
 from noii.core.sources import Source, event_source, itch_source, whole_messages
 from noii.core.tasks import Task
 from noii.output import Sink
@@ -110,6 +111,7 @@ class Session:
 
     def settle(self) -> None:
         """Price the symbols that have changed, so that the next sweep has only to encode them."""
+        settle_in_halves(self.market)
         self._driver.perform(Task.SETTLE)
 
     def finish(self) -> None:

@@ -1,12 +1,20 @@
 """`noii.Engine` as a program sees it."""
 
+import hashlib
 import os
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 import noii
+from noii.book.market import Market
+from noii.core import settling
+from noii.output import Discard
+from noii.rules.day import plan_day
+from noii.session import Session
+from noii_tools.simulator.market import simulate
 from tests.rules.play import event
 
 
@@ -79,3 +87,26 @@ def test_the_cache_notices_an_edit_to_a_callee_and_only_a_miss_is_announced(tmp_
         )
         seen.append((int(done.stdout), b"compiling" in done.stderr))
     assert seen == [(1, True), (1, False), (2, True)]
+
+
+def test_pricing_in_two_threads_changes_no_byte(monkeypatch):
+    def play():
+        session = Session(day := plan_day(), sink := Recorder())
+        batch = simulate(day, symbols=300, seed=2)
+        for events in np.array_split(batch.events, 200):
+            session.submit(batch._replace(events=events))
+            session.settle()
+        session.finish()
+        return sink.sent
+
+    class Recorder(Discard):
+        sent = b""
+
+        def messages(self, frames, count):
+            self.sent += hashlib.sha256(frames).digest()
+
+    alone, twins = play(), []
+    twin = Market.twin
+    monkeypatch.setattr(settling, "FROM_CHANGED", 1)
+    monkeypatch.setattr(Market, "twin", lambda market, own: twins.append(own) or twin(market, own))
+    assert play() == alone and len(twins) > 100
