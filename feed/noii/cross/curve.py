@@ -8,6 +8,7 @@ Build one with `lay_rungs`, then `reprice_io` where IO orders are repriced, then
 """
 
 from noii.book.ladder import is_among, levels_on, pages_of, pool_of, price_of, queue_of, side_of
+from noii.book.lookahead import fetch_further_up
 from noii.book.market import Market
 from noii.book.prices import BEYOND_ANY_PRICE, BUY, NO_PRICE, SELL, is_better
 from noii.book.records import ASIDE, CLOSE, HIDDEN, OPEN, Symbol
@@ -30,6 +31,7 @@ def lay_rungs(market: Market, symbol: Symbol, queues: int) -> None:
     rungs, last = market.rungs, 0
     _clear(rungs[0], NO_PRICE)
     for page_row in pages_of(symbol):
+        fetch_further_up(market, symbol, page_row)
         for level_row in levels_on(market.pages[page_row]):
             level = market.levels[level_row]
             queue = queue_of(level)
