@@ -9,9 +9,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from noii_codecs.errors import InputError
-from noii_codecs.orders import OrderFile, orderfile
+from noii_codecs.events import EVENT
+from noii_codecs.orders import OrderFile, orderfile, spool
 from noii_codecs.orders.fields import ACTIONS, FIELDS, FLAGS, SIDES, TYPES
 from noii_codecs.orders.rows import RowParser
+from noii_codecs.orders.scan import scanner
+from noii_codecs.orders.spool import Spool
 
 ORDER = {"symbol": "A", "id": "1", "side": "buy", "type": "loc", "shares": 100, "price": 19.99}
 NUMBERS = (
@@ -126,3 +129,32 @@ def test_a_fault_deep_in_a_large_file_has_its_line(path):
     path.write_bytes(HEADER + row * 70_000 + row.replace(b"buy", b"bay") + row)
     with pytest.raises(InputError, match="line 70002: side: expected one of buy, sell, short, short_exempt"):
         OrderFile(path)
+
+
+def flattened(result):
+    """Without the borders of its batches."""
+    if isinstance(result, str):
+        return result
+    start, length = (EVENT.names.index(name) for name in ("id_start", "id_length"))
+    return result[:2], [
+        (event[:start], event[length:], text[event[start] :][: event[length]])
+        for events, text in result[2]
+        for event in events
+    ]
+
+
+@pytest.mark.parametrize("form", ["csv", "quoted", "json"])
+@pytest.mark.parametrize(
+    "change", [{}, {"shares": "1,200"}, {"time": "14:00:00"}, {"id": "a\nb"}, {"side": "x"}]
+)
+def test_a_second_thread_changes_nothing_wherever_an_odd_row_lies(path, monkeypatch, form, change):
+    monkeypatch.setattr(scanner, "HALVES_AFTER_ROWS", 1)
+    monkeypatch.setattr(spool, "BATCH_EVENTS", 4)
+    header, encode = FORMATS[form]
+    rows = [ORDER | {"time": f"15:00:{n:02}", "symbol": f"S{n % 23}", "id": f"n{n}"} for n in range(30)]
+    with patch.object(Spool, "extend", autospec=True, side_effect=Spool.extend) as adopted:
+        for odd in range(len(rows)):
+            lines = (encode(row | change if n == odd else row) for n, row in enumerate(rows))
+            path.write_bytes(header + b"".join(lines))
+            assert flattened(outcome(path, scan=True)) == flattened(outcome(path, scan=False))
+    assert adopted.called

@@ -1,5 +1,6 @@
 """Where events wait between the check of a file and its use."""
 
+import os
 import tempfile
 import weakref
 from collections.abc import Callable, Iterator
@@ -9,10 +10,15 @@ import numpy as np
 
 from noii_codecs.errors import NoiiError
 from noii_codecs.events import EVENT, MAX_ID_BYTES, Action, EventBatch
+from noii_codecs.readahead import read_ahead
 from noii_codecs.writebehind import WriteBehind
 
 BATCH_EVENTS = 1 << 14
 MEMORY_BYTES = 32 << 20
+
+
+def empty_batch() -> EventBatch:
+    return EventBatch(np.zeros(BATCH_EVENTS, EVENT), np.zeros(BATCH_EVENTS * MAX_ID_BYTES, np.uint8))
 
 
 class Spool:
@@ -25,8 +31,7 @@ class Spool:
     def __init__(self, on_flush: Callable[[int], None] = lambda count: None) -> None:
         self._on_flush = on_flush
         self.writing = WriteBehind()
-        self.events = np.zeros(BATCH_EVENTS, EVENT)
-        self.text = np.zeros(BATCH_EVENTS * MAX_ID_BYTES, np.uint8)
+        self.events, self.text = empty_batch()
         self.filled = self.text_filled = 0
         self.count = self.new_orders = 0
         self._held: list[EventBatch] = []
@@ -43,15 +48,24 @@ class Spool:
             self.flush()
 
     def flush(self) -> None:
-        events, text = self.events[: self.filled].view(np.uint8), self.text[: self.text_filled]
-        self._bytes += len(events) + len(text)
-        if self.filled and self._bytes <= MEMORY_BYTES:
-            self._held.append(EventBatch(events.copy().view(EVENT), text.copy()))
-        elif self.filled:
-            self.writing.start(self._spill, events.copy().data, text.copy().data)
-        self.count += self.filled
-        self.new_orders += int(np.count_nonzero(self.events["action"][: self.filled] == Action.NEW.value))
+        if self.filled:
+            self._keep(EventBatch(self.events[: self.filled], self.text[: self.text_filled]))
         self.filled = self.text_filled = 0
+
+    def extend(self, batch: EventBatch) -> None:
+        """Add a copy of a batch, which is not empty."""
+        self.flush()
+        self._keep(batch)
+
+    def _keep(self, batch: EventBatch) -> None:
+        events, text = batch.events.view(np.uint8).copy(), batch.text.copy()
+        self._bytes += len(events) + len(text)
+        if self._bytes <= MEMORY_BYTES:
+            self._held.append(EventBatch(events.view(EVENT), text))
+        else:
+            self.writing.start(self._spill, events.data, text.data)
+        self.count += len(batch.events)
+        self.new_orders += int(np.count_nonzero(batch.events["action"] == Action.NEW.value))
         self._on_flush(self.count)
 
     def _spill(self, events: memoryview, text: memoryview) -> None:
@@ -69,10 +83,12 @@ class Spool:
 
     def __iter__(self) -> Iterator[EventBatch]:
         yield from self._held
+        yield from read_ahead(self._read_back())
+
+    def _read_back(self) -> Iterator[EventBatch]:
         offset = 0
         for event_bytes, text_bytes in self._spilled:
             assert self._file is not None
-            self._file.seek(offset)
             data = np.empty(event_bytes + text_bytes, np.uint8)
-            offset += self._file.readinto(data)  # type: ignore[attr-defined]
+            offset += os.preadv(self._file.fileno(), [data.data], offset)
             yield EventBatch(data[:event_bytes].view(EVENT), data[event_bytes:])

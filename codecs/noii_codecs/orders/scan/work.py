@@ -1,15 +1,15 @@
 """What a scan works with, and how a scanned row becomes an event."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from noii_codecs.events import ABSENT, Action, Event, Flag, OrderType
+from noii_codecs.events import ABSENT, Action, Event, EventBatch, Flag, OrderType
 from noii_codecs.jit import inline
 from noii_codecs.machine import get, put
 from noii_codecs.orders.fields import FIELDS, REQUIRED, UNPRICED, Field
-from noii_codecs.records import I64, Bytes, Table
+from noii_codecs.records import I64, Bytes, Table, dtype_of
 from noii_codecs.symbols import NO_SYMBOL
 
 UNUSUAL = -1
@@ -53,6 +53,17 @@ class Work(NamedTuple):
     text: Bytes
     seen: NDArray[np.int64]  # a hash set of symbols
     fresh: NDArray[np.int64]  # the symbols that were not in it, in order
+
+
+def new_work(room: EventBatch) -> Work:
+    return Work(
+        scan=cast(Any, np.zeros(1, dtype_of(Scan))),
+        values=np.zeros(len(FIELDS), np.int64),
+        events=cast(Any, room.events),
+        text=room.text,
+        seen=np.zeros(1 << SEEN_BITS, np.int64),
+        fresh=np.zeros(len(room.events), np.int64),
+    )
 
 
 @inline
