@@ -14,7 +14,7 @@ from noii_tools.latency.report import RATIOS
 from noii_tools.latency.samples import Run
 
 _TICKS = 270
-_CROWDS = {1: 30, 10: 10, 50: 4}  # subscribers, and ticks a second that leave them time to read
+_CROWDS = {1: 20, 10: 5, 50: 2}  # subscribers, and ticks a second that leave them time to read
 _CROWD_TICKS = 100
 _TARGETS = {
     "p50_to_bare_p50": ("bare ZeroMQ", 3),
@@ -43,7 +43,7 @@ def fanout(_folder: Path, scale: float) -> Iterator[Result]:
     """Over tcp. All the processes share this machine's cores, as do bare ZeroMQ's subscribers."""
     symbols, ticks = max(round(MARKET_SYMBOLS * scale), 1), max(round(_CROWD_TICKS * scale), 10)
     for (subscribers, speed), relay in product(_CROWDS.items(), (False, True)):
-        plan = Plan(symbols, subscribers, rate=0, ticks=ticks, warm_up=10, speed=speed, relay=relay)
+        plan = Plan(symbols, subscribers, rate=0, ticks=ticks, speed=speed, relay=relay)
         (run,) = measure(plan, ["tcp"])
         (median, tail), (bare_median, bare_tail) = (
             [_seconds(run, name, percentile) for percentile in ("p50", "p99")]
