@@ -16,6 +16,7 @@ from noii_tools.latency.samples import Run
 _TICKS = 270
 _CROWDS = {1: 20, 10: 5, 50: 2}  # subscribers, and ticks a second that leave them time to read
 _CROWD_TICKS = 100
+_CROWD_WARM_UP = 40  # ticks; a session opens with thirty sweeps at once, which a crowd is slow to read
 _TARGETS = {
     "p50_to_bare_p50": ("bare ZeroMQ", 3),
     "p99_to_bare_p50": ("bare ZeroMQ", 10),
@@ -43,7 +44,9 @@ def fanout(_folder: Path, scale: float) -> Iterator[Result]:
     """Over tcp. All the processes share this machine's cores, as do bare ZeroMQ's subscribers."""
     symbols, ticks = max(round(MARKET_SYMBOLS * scale), 1), max(round(_CROWD_TICKS * scale), 10)
     for (subscribers, speed), relay in product(_CROWDS.items(), (False, True)):
-        plan = Plan(symbols, subscribers, rate=0, ticks=ticks, speed=speed, relay=relay)
+        plan = Plan(
+            symbols, subscribers, rate=0, ticks=ticks, warm_up=_CROWD_WARM_UP, speed=speed, relay=relay
+        )
         (run,) = measure(plan, ["tcp"])
         (median, tail), (bare_median, bare_tail) = (
             [_seconds(run, name, percentile) for percentile in ("p50", "p99")]
