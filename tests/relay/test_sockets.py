@@ -1,5 +1,7 @@
 """Behind relays, each socket does what the publisher's does."""
 
+from collections import Counter
+
 import msgpack
 import pytest
 import zmq
@@ -7,6 +9,7 @@ import zmq
 import noii
 from noii.net.addresses import reaches
 from noii.net.publishing.publisher import Publisher
+from noii.net.relaying.lane import Lane
 from noii_codecs.units import SECOND
 from tests.net.feeds import HEADER, LAST, SESSION, opening, send, subscribe, sweep, unpack, until
 
@@ -130,3 +133,15 @@ def test_a_relay_serves_one_session_after_another_with_no_phantom_subscriber(add
 )
 def test_an_address_that_leads_back_to_us_is_known(target, bound, expected):
     assert reaches(target, bound) == expected
+
+
+def test_the_proxies_can_be_stopped_more_often_than_a_socket_has_room_for_answers(
+    publisher, relay, connect, monkeypatch
+):
+    turns, steer, carry = Counter(), Lane.steer, Lane._carry
+    monkeypatch.setattr(Lane, "steer", lambda lane, now_ns: steer(lane, now_ns + SECOND) * 0)
+    monkeypatch.setattr(Lane, "_carry", lambda lane: turns.update([lane]) or carry(lane))
+    listed, ours = send(publisher, opening()), relay()
+    until(lambda: len(turns) == 2 and min(turns.values()) > 2500)
+    assert subscribe(connect, ours.symbols, AA).recv() == AA + listed[1]
+    assert subscribe(connect, ours.feed).recv().startswith(SESSION)

@@ -64,14 +64,20 @@ class Lane(ABC):
             if now_ns < due_ns:
                 return due_ns - now_ns
             self._due_ns = None
-            self._brake.send(_STOP)
+            self._stop_proxy()
         return _BUSY_TURN_NS if self._subscriptions.waiting else TURN_NS
 
     def close(self) -> None:
         self._closing = True
         if self._thread.is_alive():
-            self._brake.send(_STOP)
+            self._stop_proxy()
             self._thread.join()
+
+    def _stop_proxy(self) -> None:
+        """Some releases of libzmq answer each command, and would block once the answers had piled up."""
+        while self._brake.poll(0):
+            self._brake.recv()
+        self._brake.send(_STOP)
 
     @abstractmethod
     def _tend(self, now_ns: int) -> None:
