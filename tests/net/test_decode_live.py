@@ -1,8 +1,10 @@
 import json
 import signal
 
+import pytest
 import zmq
 
+from noii_tools.running import signals
 from tests.net.feeds import HEADER, LAST, SESSION, packet, send, sweep, until
 
 
@@ -27,10 +29,21 @@ def test_a_gap_is_reported_and_fails_the_run(start_noii, connect, address):
     assert "sequences 4 to 6" in errors and process.returncode == 1
 
 
-def test_ctrl_c_keeps_what_was_received(start_noii, publisher, address, tmp_path):
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_keeps_what_was_received(start_noii, publisher, address, tmp_path, number):
     send(publisher, sweep(1))
     process = start_noii("decode", address, "--output", tmp_path / "feed.csv")
     until(lambda: any(draft.stat().st_size for draft in tmp_path.iterdir()))
-    process.send_signal(signal.SIGINT)
-    assert process.wait() == 130
+    process.send_signal(number)
+    assert process.wait() == 128 + number
     assert len((tmp_path / "feed.csv").read_text().splitlines()) == 4
+
+
+def test_a_signal_waits_for_the_batch_that_is_being_written(monkeypatch):
+    monkeypatch.setattr(signals, "unwind_on_sigterm", lambda: None)
+    written = []
+    with pytest.raises(SystemExit, match="130"):
+        for batch in signals.signals_between(iter("ab")):
+            signal.raise_signal(signal.SIGINT)
+            written.append(batch)
+    assert written == ["a"]

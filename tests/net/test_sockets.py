@@ -137,6 +137,7 @@ def test_any_request_gets_a_reply(publisher, connect, request):
 
 def test_a_topic_gets_its_latest_value_and_then_only_its_own(publisher, connect):
     send(publisher, opening() + sweep(1))
+    until(lambda: not publisher._latest.lag)
     first = subscribe(connect, publisher.addresses.symbols, b"AA      ")
     assert first.recv() == b"AA      " + sweep(1)[0]
     second = subscribe(connect, publisher.addresses.symbols, b"AA      ")

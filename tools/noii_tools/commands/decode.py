@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import closing
 from enum import StrEnum
 from itertools import chain, islice
-from pathlib import PurePath
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -13,6 +13,7 @@ import typer
 from noii_codecs.errors import InputError, NoiiError
 from noii_tools import keyoptions, sources
 from noii_tools.running.options import option
+from noii_tools.running.signals import signals_between
 
 if TYPE_CHECKING:
     from noii.net.errors import MessagesLost
@@ -133,7 +134,10 @@ def decode(
     ):  # fmt: skip
         wanted = with_progress(messages, source, hidden=on_screen and not stats)
         with closing(wanted):  # the bar goes before any error is told
-            blocks = _until_the_end(sieve.sift(wanted), limit, sources.is_live(source), endings)
+            blocks = sieve.sift(wanted)
+            if (live := sources.is_live(source)) and output != "-" and not Path(output).is_fifo():
+                blocks = signals_between(blocks)  # one in the middle of a write would cost the whole file
+            blocks = _until_the_end(blocks, limit, live, endings)
             first = list(islice(blocks, 1))  # so that a source of the wrong kind gets not even a header
             if stats:
                 write_summary(chain(first, blocks), form, file)
@@ -147,7 +151,7 @@ def decode(
 
 def _format_of(output: str) -> Format:
     """A name that promises another format is not given a table."""
-    suffix = PurePath(output.lower().removesuffix(".gz")).suffix
+    suffix = Path(output.lower().removesuffix(".gz")).suffix
     if suffix in _NOT_WRITTEN:
         written = ", ".join(f".{form}" for form in Format if form is not Format.TABLE)
         raise typer.BadParameter(
@@ -170,7 +174,7 @@ def _until_the_end(
             yield block
             if count == limit:
                 return
-    except (NoiiError, KeyboardInterrupt) as ending:
+    except (NoiiError, KeyboardInterrupt, SystemExit) as ending:
         if not (isinstance(ending, CutShort) or (live and count)):
             raise
         endings.append(ending)

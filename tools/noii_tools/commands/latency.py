@@ -20,8 +20,7 @@ from noii_tools.simulator.scenarios import MOST_SYMBOLS
 EXAMPLE = """
     noii latency --symbols 500 --ticks 50 --transport ipc
     noii latency --subscribers 10 --relay --speed 5 --ticks 50
-    noii latency --json --plot latency.png --threshold p50=3x --threshold ack.p99=10ms
-    noii latency --attach tcp://127.0.0.1:5555 --ticks 60
+    noii latency --json --plot latency.png --threshold p50=3x --threshold ack.p99=50ms
 """
 
 Transport = Enum("Transport", {name: name for name in (*TRANSPORTS, "both")})  # type: ignore[misc]

@@ -2,9 +2,11 @@
 
 import signal
 import sys
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import contextmanager
-from typing import NoReturn
+from typing import NoReturn, TypeVar
+
+Item = TypeVar("Item")
 
 _SIGNALS = signal.SIGINT, signal.SIGTERM
 
@@ -28,3 +30,13 @@ def deferred_signals() -> Iterator[list[int]]:
     finally:
         for number, handler in zip(_SIGNALS, before, strict=True):
             signal.signal(number, handler)
+
+
+def signals_between(items: Iterator[Item]) -> Generator[Item]:
+    """A signal that comes while an item is in use ends the iteration, when the next is asked for."""
+    unwind_on_sigterm()
+    for item in items:
+        with deferred_signals() as received:
+            yield item
+        if received:
+            exit_by(received[0])
