@@ -64,9 +64,12 @@ def test_clients_with_no_name_are_known_again_by_what_they_resend(venue, connect
 
 
 def test_a_message_of_many_frames_is_thrown_away_over_many_turns(venue, connect):
-    (client := venue.dealer(connect)).send_multipart([b"x"] * 5000)
+    client = venue.dealer(connect)
+    for _ in range(2):
+        client.send_multipart([b"x"] * 5000)
+    venue.doorway.socket.poll()
+    assert venue.doorway._read() and not venue.doorway._read() and venue.doorway.socket.rcvmore
     assert venue.hear(client)["reason"] == "unreadable"
-    assert venue.doorway.socket.rcvmore
     assert venue.ask(client, moc(1))["event"] == "accepted"
 
 
