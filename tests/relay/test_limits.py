@@ -91,7 +91,7 @@ def test_floods_of_requests_use_up_no_allowance_but_their_own(address, relay, co
     for _ in range(5):
         modest.send(HEADER.pack(SESSION, 1, 4))
         assert unpack(modest.recv()) == (1, 4, sent)
-    assert {flood.recv_multipart()[0] for flood in floods * 50} == {b"latest", b"refused"}
+    assert {flood.recv_multipart()[0] for flood in floods * 100} == {b"latest", b"refused"}
     assert not publisher.refusals["request"]
 
 
