@@ -16,7 +16,7 @@ from noii_codecs.machine import prefetch
 from noii_codecs.records import Bytes, Table
 
 _LEVELS_A_LINE = 2  # of 64 bytes, rounded down
-PAGES_AHEAD = 3
+_PAGES_AHEAD = 3
 
 
 @inline
@@ -35,15 +35,15 @@ def fetch_page(market: Market, page: Page) -> None:
 @inline
 def fetch_ladder(market: Market, symbol: Symbol) -> None:
     """Only its first pages. Asked for many more at once, the processor drops most."""
-    for page_row in range(symbol.first_page, symbol.first_page + min(symbol.page_count, PAGES_AHEAD)):
+    for page_row in range(symbol.first_page, symbol.first_page + min(symbol.page_count, _PAGES_AHEAD)):
         fetch_page(market, market.pages[page_row])
 
 
 @inline
 def fetch_further_up(market: Market, symbol: Symbol, page_row: int) -> None:
     """Keep ahead of one who reads a ladder upwards."""
-    if page_row + PAGES_AHEAD < symbol.first_page + symbol.page_count:
-        fetch_page(market, market.pages[page_row + PAGES_AHEAD])
+    if page_row + _PAGES_AHEAD < symbol.first_page + symbol.page_count:
+        fetch_page(market, market.pages[page_row + _PAGES_AHEAD])
 
 
 @kernel

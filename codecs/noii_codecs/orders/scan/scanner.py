@@ -64,7 +64,7 @@ class Scanner:
 
     @cached_property
     def _second_half(self) -> SecondHalf:
-        return SecondHalf(self._kernel)
+        return SecondHalf()
 
     def _scan_in_halves(self, second_core: ThreadPoolExecutor) -> bool:
         """Whether the second half was of use. It is only if the first half's last row ends where it began."""
@@ -72,7 +72,7 @@ class Scanner:
         if not (middle := cursor.block.find(b"\n", (cursor.at + len(cursor.block)) // 2) + 1):
             return False
         second.prepare(self._work, middle)
-        scanning = second_core.submit(second.scan, np.frombuffer(cursor.block, np.uint8))
+        scanning = second_core.submit(self._kernel, np.frombuffer(cursor.block, np.uint8), second.work)
         while cursor.at < middle and self._scan_to(middle + MARGIN):
             pass
         scanning.result()
