@@ -79,6 +79,21 @@ def test_a_relays_envelope_comes_back(publisher, connect):
     assert envelope == [b"relay", b"client"] and unpack(reply) == (1, 4, sent)
 
 
+def assert_only_one_is_dropped(publisher, addresses, connect, name, kind, frames, **options):
+    listed = send(publisher, opening())
+    innocent = subscribe(connect, addresses.symbols, AA, reconnect_ivl=-1)
+    assert innocent.recv() == AA + listed[1]
+    client = connect(kind, getattr(addresses, name), reconnect_ivl=-1, **options)
+    watcher = hang_ups(client)
+    for each in frames:
+        client.send(each)
+    assert watcher.recv_multipart()
+    sent = send(publisher, sweep(1))
+    assert innocent.recv() == AA + sent[0]
+    with noii.Subscriber(addresses.feed) as feed:
+        assert bytes(next(feed)) == sent[0]
+
+
 @pytest.mark.parametrize(
     ("name", "kind", "frames"),
     [
@@ -91,19 +106,8 @@ def test_a_relays_envelope_comes_back(publisher, connect):
         ("symbols", zmq.XSUB, [b"\1%d" % number for number in range(301)]),
     ],
 )
-def test_the_publisher_hangs_up_on_one_client_and_no_other(small, connect, address, name, kind, frames):
-    listed = send(small, opening())
-    innocent = subscribe(connect, small.addresses.symbols, AA, reconnect_ivl=-1)
-    assert innocent.recv() == AA + listed[1]
-    client = connect(kind, getattr(small.addresses, name), reconnect_ivl=-1)
-    watcher = hang_ups(client)
-    for each in frames:
-        client.send(each)
-    assert watcher.recv_multipart()
-    sent = send(small, sweep(1))
-    assert innocent.recv() == AA + sent[0]
-    with noii.Subscriber(address) as feed:
-        assert bytes(next(feed)) == sent[0]
+def test_the_publisher_hangs_up_on_one_client_and_no_other(small, connect, name, kind, frames):
+    assert_only_one_is_dropped(small, small.addresses, connect, name, kind, frames)
 
 
 def test_junk_gives_nobody_the_subscription_of_another(address, connect):

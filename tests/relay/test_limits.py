@@ -3,7 +3,6 @@
 import pytest
 import zmq
 
-import noii
 from noii.net.publishing import outbox, recovery
 from noii.net.publishing.subscriptions import Change
 from noii.net.relaying import bysymbol, interest
@@ -12,7 +11,7 @@ from noii.net.sockets import Sockets
 from noii_codecs.binaryfile import frame
 from noii_codecs.units import SECOND
 from tests.net.feeds import HEADER, SESSION, opening, send, subscribe, sweep, unpack, until
-from tests.net.test_limits import AA, hang_ups
+from tests.net.test_limits import AA, assert_only_one_is_dropped
 
 
 @pytest.mark.parametrize(
@@ -29,18 +28,7 @@ def test_the_relay_hangs_up_on_one_client_and_the_publisher_sees_no_fault(
     publisher, relay, connect, monkeypatch, name, kind, frames
 ):
     monkeypatch.setattr(bysymbol, "MAX_TOPICS", 300)
-    listed, ours = send(publisher, opening()), relay()
-    innocent = subscribe(connect, ours.symbols, AA, reconnect_ivl=-1)
-    assert innocent.recv() == AA + listed[1]
-    client = connect(kind, getattr(ours, name), reconnect_ivl=-1, sndhwm=0)
-    watcher = hang_ups(client)
-    for each in frames:
-        client.send(each)
-    assert watcher.recv_multipart()
-    sent = send(publisher, sweep(1))
-    assert innocent.recv() == AA + sent[0]
-    with noii.Subscriber(ours.feed) as feed:
-        assert bytes(next(feed)) == sent[0]
+    assert_only_one_is_dropped(publisher, relay(), connect, name, kind, frames, sndhwm=0)
     assert not any(publisher.refusals.values())
 
 
